@@ -1,5 +1,5 @@
-import type { Contender, Context, DatabaseName, Run } from '../harness/suite.js'
-import { fasterThan, type Target } from '../harness/targets.js'
+import type { Contender, Context, DatabaseName, Run, Target } from '../harness/suite.js'
+import { fasterThan } from '../harness/targets.js'
 import type { BuildingClient, Client } from './client.js'
 import type { QuernClient } from './quern.js'
 

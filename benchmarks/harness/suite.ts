@@ -1,5 +1,4 @@
 import type { Knex } from 'knex'
-import type { Target } from './targets.js'
 
 /** The databases that the benchmarks run on. */
 export const DATABASES = ['sqlite', 'postgres', 'mysql'] as const
@@ -37,6 +36,18 @@ export interface Contender {
 
 /** Milliseconds for a call; the most megabytes of heap in use during one; or the megabytes that its result holds. */
 export type Metric = 'time' | 'peak heap' | 'held heap'
+
+/** A bound on one contender's figure. */
+export interface Target {
+  readonly contender: string
+  /** The limit is a multiple of this contender's figure. With none, it is in the metric's own unit. */
+  readonly against?: string
+  readonly limit: number
+  /** Whether the limit itself is a miss. */
+  readonly exclusive: boolean
+  /** By default it holds on every database. */
+  readonly on?: DatabaseName | undefined
+}
 
 /** A workload: the default export of a file in suites/, which gives it its name. */
 export interface Suite {

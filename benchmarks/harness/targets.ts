@@ -1,17 +1,5 @@
 import { medianRatio, quantile } from './rounds.js'
-import type { DatabaseName } from './suite.js'
-
-/** A bound on one contender's figure. */
-export interface Target {
-  readonly contender: string
-  /** The limit is a multiple of this contender's figure. With none, it is in the metric's own unit. */
-  readonly against?: string
-  readonly limit: number
-  /** Whether the limit itself is a miss. */
-  readonly exclusive: boolean
-  /** By default it holds on every database. */
-  readonly on?: DatabaseName | undefined
-}
+import type { DatabaseName, Target } from './suite.js'
 
 /** A target with what was measured for it. */
 export interface Verdict extends Target {

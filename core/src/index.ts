@@ -1,16 +1,18 @@
 // The declarations use Buffer and AsyncDisposable, whatever the user's "types" and "lib" settings.
 /// <reference types="node" preserve="true" />
 /// <reference lib="esnext.disposable" preserve="true" />
+
+export type * from './api/call-options.js'
+export type * from './api/database-options.js'
+export type { Database, ManualTransaction, Queryable, Transaction } from './api/queryable.js'
+export type * from './api/results.js'
+export type { TenantId, Tenants } from './api/tenants.js'
 export type { Naming } from './contract/column-type.js'
-export type { Dialect, Isolation } from './contract/dialect.js'
-export type { Source } from './contract/driver.js'
+export type { Dialect, Statement } from './contract/dialect.js'
 export type { Mappable } from './contract/row-mapping.js'
-export type { Params, Statement } from './contract/statement.js'
-export { connect } from './database/database-handle.js'
-export type * from './database/options.js'
-export type { Database, ManualTransaction, Queryable, Transaction } from './database/queryable.js'
-export type * from './database/results.js'
+export type { Source } from './contract/source.js'
+export type { Isolation } from './contract/transactions.js'
 export { type ErrorCode, QuernError } from './errors/quern-error.js'
+export { connect } from './handles/database-handle.js'
 export { param, type Wrapped } from './params/param.js'
-export type { ResultReader } from './rows/result-reader.js'
-export type { TenantId, Tenants } from './tenants/tenants.js'
+export type { Params } from './sql/fragment.js'

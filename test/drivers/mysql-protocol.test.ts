@@ -3,7 +3,7 @@ import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import { connect } from 'quern'
 import { describe, expect, it } from 'vitest'
-import { executeRequest, queryRequest } from '../../dialects/mysql/src/driver/requests.js'
+import { executeRequest, queryRequest } from '../../dialects/mysql/src/driver/messages.js'
 import { rejection } from '../support/failure.js'
 import { describeTargets } from '../support/targets.js'
 

@@ -1,26 +1,12 @@
 import { describe } from 'vitest'
-import { runsHere, type TargetName } from './selection.js'
+import { runsHere } from './selection.js'
 import type { Flavour } from './sql-types.js'
-import { createServerStore, createSqliteStore, type Store, type StoreClauses, throughCallersPool } from './stores.js'
+import { createServerStore, createSqliteStore, type StoreClauses, throughCallersPool } from './stores.js'
+import type { Target } from './target.js'
 import { TestDatabase } from './test-database.js'
 
 export type { Flavour } from './sql-types.js'
 export type { TestDatabase } from './test-database.js'
-
-/** One way to reach a database. A new one needs an entry below and a name in selection.ts. */
-export interface Target {
-  readonly name: TargetName
-  readonly flavour: Flavour
-  /** What `db.dialect.name` is. */
-  readonly dialectName: string
-  /** Whether Quern opens the connections, and so sets their zone and their number. */
-  readonly ownsConnections: boolean
-  /** Whether a Database has one connection rather than a pool. */
-  readonly singleConnection: boolean
-  /** Whether there is a server to run on. */
-  readonly available: boolean
-  createStore(): Promise<Store>
-}
 
 function serverTarget(flavour: Flavour, url = '', clauses: StoreClauses = {}): Target {
   return {

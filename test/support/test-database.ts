@@ -3,7 +3,7 @@ import { afterAll, beforeAll, beforeEach } from 'vitest'
 import { recordTsql } from './record-tsql.js'
 import { type Flavour, SQL_TYPES, type SqlTypes } from './sql-types.js'
 import type { OpenOptions, Store } from './stores.js'
-import type { Target } from './targets.js'
+import type { Target } from './target.js'
 
 /** A value for each flavour, or for some of them and a default. */
 export type ByFlavour<T> = Record<Flavour, T> | (Partial<Record<Flavour, T>> & { default: T })

@@ -1,4 +1,4 @@
-import type { SourceDefaults } from '../contract/driver.js'
+import type { SourceDefaults } from '../contract/source.js'
 import { describeValue } from '../errors/describe-value.js'
 import { looksLikePairs, parsePairs } from './parse-pairs.js'
 import { parseFileUrl, parseServerUrl, schemeOf } from './parse-url.js'

@@ -1,14 +1,14 @@
+import type { CancelOptions } from '../api/call-options.js'
 import type { Connection } from '../contract/driver.js'
-import type { CancelOptions } from '../database/options.js'
 import { QuernError } from '../errors/quern-error.js'
 import { retrace } from '../errors/retrace.js'
-import { translate } from '../errors/translate.js'
 import type { BoundCommand } from '../params/compiler.js'
 import { CountingSink } from '../rows/sinks.js'
 import { Interruption } from './interruption.js'
 import type { Observer } from './observer.js'
 import type { Scope } from './scope.js'
 import { Stop } from './stop.js'
+import { translate } from './translate.js'
 
 /** What a call needs of its database. */
 export interface CallHost {

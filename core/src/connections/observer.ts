@@ -1,7 +1,7 @@
 import { tracingChannel } from 'node:diagnostics_channel'
+import type { DatabaseOptions } from '../api/database-options.js'
+import type { QueryEvent } from '../api/results.js'
 import type { Command } from '../contract/driver.js'
-import type { DatabaseOptions } from '../database/options.js'
-import type { QueryEvent } from '../database/results.js'
 import type { CountingSink } from '../rows/sinks.js'
 
 type Hooks = Pick<DatabaseOptions, 'onQuery' | 'onError' | 'logValues'>

@@ -1,9 +1,9 @@
 import type { Connection, Driver } from '../contract/driver.js'
 import { QuernError } from '../errors/quern-error.js'
-import { translate } from '../errors/translate.js'
 import { CountingSink } from '../rows/sinks.js'
 import type { Scope, Yielder } from './scope.js'
 import { LONGEST_TIMER_MS, type Stop } from './stop.js'
+import { translate } from './translate.js'
 import { type Patience, WaitQueue } from './wait-queue.js'
 
 /** A pool's settings, with every default filled in but that of `max`, which depends on the driver. */

@@ -1,5 +1,5 @@
 import { setMaxListeners } from 'node:events'
-import type { CancelOptions } from '../database/options.js'
+import type { CancelOptions } from '../api/call-options.js'
 import { QuernError } from '../errors/quern-error.js'
 
 /** The longest delay that a timer takes; anything longer is as good as none. */

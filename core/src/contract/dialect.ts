@@ -1,80 +1,18 @@
+import type { Params, RenderedStatement } from '../sql/fragment.js'
+import { STATEMENT } from '../sql/fragment.js'
+import type { LexicalRules } from '../sql/lexical-rules.js'
 import type { ScannedSql } from '../sql/scanned-sql.js'
-import type { SqlText } from '../sql/sql-text.js'
-import type { LexicalRules } from './lexical-rules.js'
+import type { ScriptStatement } from '../sql/split-statements.js'
+import type { BulkLoad, Command } from './driver.js'
+import type { PagingSyntax } from './paging.js'
 import type { ParameterSyntax } from './parameter-syntax.js'
 import type { ProcedureCall, ProcedureOutcome } from './procedures.js'
-import type { ResultColumn } from './row-mapping.js'
-import type { Runner } from './runner.js'
-import type { Fragment } from './statement.js'
-import type { Scalar, TypedValue } from './values.js'
-import type { WriteSyntax } from './writes.js'
+import type { RunResult } from './results.js'
+import type { TransactionSyntax } from './transactions.js'
+import type { SqlType } from './values.js'
+import type { Insert, KeyedInsert, ReturnedRow, Upsert } from './writes.js'
 
-/** A transaction's isolation level. A database may give a stricter one. */
-export type Isolation = 'read uncommitted' | 'read committed' | 'repeatable read' | 'serializable' | 'snapshot'
-
-/** What the caller asked of a transaction. */
-export interface TransactionMode {
-  readonly isolation?: Isolation | undefined
-  readonly readOnly?: boolean | undefined
-}
-
-/** Transaction control. It is sent as it is, never prepared. `COMMIT` and `ROLLBACK` are taken for granted. */
-export interface TransactionSyntax {
-  /** The statements that open one. Throws `UNSUPPORTED` for a mode that the database cannot honour. */
-  begin(mode: TransactionMode): readonly string[]
-  /** The statements that undo, after it ends, what `begin` changed on the connection. */
-  reset?(mode: TransactionMode): readonly string[]
-  /** By default the standard's `SAVEPOINT`, `RELEASE SAVEPOINT` and `ROLLBACK TO SAVEPOINT`. */
-  savepoint?(name: string): { readonly set: string; readonly release?: string; readonly rollback: string }
-  /** Whether this statement would commit an open transaction without saying so. */
-  commitsSilently?(sql: ScannedSql): boolean
-}
-
-/** The rows to keep. At least one of `limit` and `offset` is set; both are safe integers from 0. */
-export interface Paging {
-  readonly limit?: number | undefined
-  readonly offset?: number | undefined
-  /** Whether an ORDER BY stands before the clause. */
-  readonly ordered: boolean
-}
-
-/** Paging by position and by key. */
-export interface PagingSyntax {
-  /** The clause that follows ORDER BY, with its numbers as the fragment's own parameters. */
-  clause(paging: Paging): Fragment
-  /**
-   * The text to put around a SELECT to count its rows; by default a plain derived table. `columns` are its result's
-   * names, which may repeat or be empty. Its WITH clause, if `afterWith`, stays in front of `before`.
-   */
-  count?(columns: readonly string[], afterWith: boolean): { readonly before: string; readonly after: string }
-  /** An expression, selected beside a keyset's (quoted) column, that keeps what decoding would lose. */
-  exactKey(column: string): string
-  /**
-   * The value for a cursor to hold, which is bound on the next call. It must compare equal to the stored one, which
-   * is not NULL. Throws `UNSUPPORTED` for a type that sorts and compares differently.
-   */
-  captureKey(column: ResultColumn, decoded: unknown, exact: unknown): Scalar | TypedValue
-}
-
-/** A hand-written INSERT of at most one VALUES row, whose key the caller wants. */
-export interface KeyedInsert {
-  /** The statement with the caller's parameters, less any closing `;` or comment. */
-  readonly statement: SqlText
-  readonly scanned: ScannedSql
-  /** The table's name as written, quotes and schema included. */
-  readonly table: string
-  /** The index of the token after the table's name. */
-  readonly afterTable: number
-  /** The key column, not quoted. */
-  readonly key: string
-}
-
-/** One statement of a script. */
-export interface ScriptStatement {
-  readonly text: string
-  /** Where it starts in the script. */
-  readonly offset: number
-}
+// These types name each other: a dialect runs statements on a runner, and both render them for that dialect.
 
 /** All that differs in a database's SQL. It holds no state and does no I/O of its own. */
 export interface Dialect {
@@ -100,3 +38,52 @@ export interface Dialect {
   /** Calls a procedure or function. Absent where the database has none. */
   call?(runner: Runner, call: ProcedureCall): Promise<ProcedureOutcome>
 }
+
+/** What differs in the SQL that a repository generates. */
+export interface WriteSyntax {
+  /** Inserts the rows, in as many statements as the database's limits need, and gives `returning` in their order. */
+  insert(runner: Runner, insert: Insert): Promise<readonly ReturnedRow[]>
+  /** Whether `insert` can give back columns other than the key. */
+  returnsRows(runner: Runner): boolean
+  /** Inserts or updates in one atomic step and gives the key. A clash on another unique key changes nothing. */
+  upsert(runner: Runner, upsert: Upsert): Promise<ReturnedRow>
+  /** What makes a SELECT read current rows and hold them for writing: text after the table, and at the end. */
+  readonly lock: { readonly table: string; readonly end: string }
+  /** An expression to select in place of a (quoted) column whose value the driver would round. */
+  exactColumn?(column: string, type: SqlType): string | undefined
+  /** Set where NULL sorts last, and `NULLS FIRST` and `NULLS LAST` change that. */
+  readonly nullsSortLast?: boolean
+}
+
+/**
+ * One connection, held for a job of several statements, under the caller's signal, timeout, hooks and transaction.
+ * Await each call before the next. A `TypedValue` or `TableValue` may be given as a parameter.
+ */
+export interface Runner {
+  readonly dialect: Dialect
+  /** As the server reports it. */
+  readonly serverVersion: string
+  /** Binds and runs a statement. `sideEffects` marks a SELECT that may write. */
+  run(statement: Statement, params?: Params, options?: { readonly sideEffects?: boolean }): Promise<RunResult>
+  /** Runs a command that the dialect made for its own driver, which may carry members of its own. */
+  send(command: Command): Promise<RunResult>
+  /** Loads a batch of rows by the driver's fastest route. False, with nothing written, where the table has none. */
+  load(load: BulkLoad): Promise<boolean>
+  /** Runs `work` all or nothing: in a transaction, or in a savepoint where one is open. */
+  atomically<T>(work: () => Promise<T>): Promise<T>
+}
+
+/** What a statement may ask while it renders. */
+export interface RenderContext {
+  readonly dialect: Dialect
+  /** Scans text by the dialect's rules, through the database's cache. */
+  scan(text: string): ScannedSql
+}
+
+/** A statement whose text is worked out when it runs. */
+export interface Renderable {
+  [STATEMENT](context: RenderContext): RenderedStatement
+}
+
+/** SQL text, a builder's template or a loaded `.sql` file. */
+export type Statement = string | Renderable

@@ -1,5 +1,4 @@
 import type { ErrorCode } from '../errors/quern-error.js'
-import type { Dialect } from './dialect.js'
 import type { Layout } from './layout.js'
 import type { CanonicalValue, TableColumn } from './values.js'
 
@@ -107,25 +106,4 @@ export interface Driver {
   explain(error: unknown): Failure
   /** Called once, after the last connection has closed. */
   close?(): void | Promise<void>
-}
-
-/** What a driver is told about its `Database`. */
-export interface DriverSettings {
-  /** False where no statement may stay prepared on the server. */
-  readonly prepare: boolean
-}
-
-/** Options that a connection string set. The options given to `connect` come first. */
-export interface SourceDefaults {
-  readonly timeoutMs?: number
-  readonly prepare?: boolean
-  readonly pool?: { readonly max?: number; readonly idleMs?: number; readonly acquireTimeoutMs?: number }
-}
-
-/** A database to connect to, as a dialect package's function makes it. It keeps passwords in a closure. */
-export interface Source {
-  readonly dialect: Dialect
-  readonly defaults?: SourceDefaults | undefined
-  /** Does no I/O. */
-  createDriver(settings: DriverSettings): Driver
 }

@@ -1,4 +1,4 @@
-import type { ResultSet } from './runner.js'
+import type { ResultSet } from './results.js'
 import type { BoundValue, SqlType } from './values.js'
 
 /** One named argument of a call. */

@@ -83,3 +83,8 @@ export class TableValue {
  * itself; a `TableValue` only one that binds it itself.
  */
 export type BoundValue = Scalar | TypedValue | TableValue | readonly BoundValue[]
+
+/** A value without its SQL type. */
+export function plainValue<T>(value: T | TypedValue): T | CanonicalValue {
+  return value instanceof TypedValue ? value.value : value
+}

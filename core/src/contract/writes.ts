@@ -1,5 +1,6 @@
-import type { Runner } from './runner.js'
-import type { CanonicalValue, SqlType, TableColumn } from './values.js'
+import type { ScannedSql } from '../sql/scanned-sql.js'
+import type { SqlText } from '../sql/sql-text.js'
+import type { CanonicalValue, TableColumn } from './values.js'
 
 /** A column that a repository writes. */
 export interface WriteColumn extends TableColumn {
@@ -43,18 +44,15 @@ export interface Upsert {
 /** What a database gave back of one written row, by position: decoded, with JSON still as text. */
 export type ReturnedRow = readonly unknown[]
 
-/** What differs in the SQL that a repository generates. */
-export interface WriteSyntax {
-  /** Inserts the rows, in as many statements as the database's limits need, and gives `returning` in their order. */
-  insert(runner: Runner, insert: Insert): Promise<readonly ReturnedRow[]>
-  /** Whether `insert` can give back columns other than the key. */
-  returnsRows(runner: Runner): boolean
-  /** Inserts or updates in one atomic step and gives the key. A clash on another unique key changes nothing. */
-  upsert(runner: Runner, upsert: Upsert): Promise<ReturnedRow>
-  /** What makes a SELECT read current rows and hold them for writing: text after the table, and at the end. */
-  readonly lock: { readonly table: string; readonly end: string }
-  /** An expression to select in place of a (quoted) column whose value the driver would round. */
-  exactColumn?(column: string, type: SqlType): string | undefined
-  /** Set where NULL sorts last, and `NULLS FIRST` and `NULLS LAST` change that. */
-  readonly nullsSortLast?: boolean
+/** A hand-written INSERT of at most one VALUES row, whose key the caller wants. */
+export interface KeyedInsert {
+  /** The statement with the caller's parameters, less any closing `;` or comment. */
+  readonly statement: SqlText
+  readonly scanned: ScannedSql
+  /** The table's name as written, quotes and schema included. */
+  readonly table: string
+  /** The index of the token after the table's name. */
+  readonly afterTable: number
+  /** The key column, not quoted. */
+  readonly key: string
 }

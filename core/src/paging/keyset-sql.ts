@@ -1,7 +1,7 @@
 import type { Naming } from '../contract/column-type.js'
 import type { Dialect } from '../contract/dialect.js'
-import type { Fragment } from '../contract/statement.js'
 import { QuernError } from '../errors/quern-error.js'
+import type { Fragment } from '../sql/fragment.js'
 import { type ScannedSql, Token } from '../sql/scanned-sql.js'
 import type { SelectOutline } from '../sql/select-outline.js'
 import type { SqlText } from '../sql/sql-text.js'

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import { TypedValue } from '../contract/values.js'
+import { plainValue } from '../contract/values.js'
 import { toBuffer } from '../values/json-items.js'
 import { type KeyValue, pack } from './cursor.js'
 
@@ -30,7 +30,7 @@ export function sameRows(a: readonly Keys[], b: readonly Keys[]): boolean {
 }
 
 function textOf(key: KeyValue | undefined): string | undefined {
-  const value = key instanceof TypedValue ? key.value : key
+  const value = plainValue(key)
   if (value instanceof Uint8Array) return toBuffer(value).toString('latin1')
   return typeof value === 'string' ? value : undefined
 }

@@ -1,5 +1,5 @@
-import type { Paging } from '../contract/dialect.js'
-import type { Fragment } from '../contract/statement.js'
+import type { Paging } from '../contract/paging.js'
+import type { Fragment } from '../sql/fragment.js'
 
 /**
  * `PagingSyntax.clause` for a database with LIMIT and OFFSET. `unlimited` is what it takes for no limit, where an

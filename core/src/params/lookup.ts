@@ -1,9 +1,9 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { Naming } from '../contract/column-type.js'
-import type { Params, RenderedStatement } from '../contract/statement.js'
 import { describeValue } from '../errors/describe-value.js'
 import { listNames, nearest } from '../errors/nearest.js'
 import { QuernError } from '../errors/quern-error.js'
+import type { Params, RenderedStatement } from '../sql/fragment.js'
 import { matchKey } from '../values/names.js'
 import type { Slot } from './slots.js'
 

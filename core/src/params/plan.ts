@@ -4,8 +4,8 @@ import { positionOf } from '../sql/scan.js'
 import { type ScannedSql, Token } from '../sql/scanned-sql.js'
 import { outlineSelect, type SelectOutline } from '../sql/select-outline.js'
 import { endOfStatement } from '../sql/split-statements.js'
-import { type Traits, traitsOf } from '../sql/traits.js'
 import { findSlots, type Slot } from './slots.js'
+import { type Traits, traitsOf } from './traits.js'
 
 /** All that can be known of one statement's text before its values are. */
 export class Plan {

@@ -1,9 +1,10 @@
 export {
+  argumentsFor,
   type DeclaredParameter,
   matchArguments,
   outputValue,
   refuseFraction,
   unknownRoutine,
 } from './match-arguments.js'
-export { showRoutineName, splitName } from './routine-name.js'
+export { qualifiedName, showRoutineName, splitName } from './routine-name.js'
 export { tableToJson } from './table-to-json.js'

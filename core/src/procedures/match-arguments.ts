@@ -1,6 +1,7 @@
 import type { ProcedureArgument, ProcedureCall } from '../contract/procedures.js'
-import type { ResultSet } from '../contract/runner.js'
-import { type BoundValue, TypedValue } from '../contract/values.js'
+import type { ResultSet } from '../contract/results.js'
+import type { BoundValue } from '../contract/values.js'
+import { plainValue } from '../contract/values.js'
 import { listNames, nearest } from '../errors/nearest.js'
 import { QuernError } from '../errors/quern-error.js'
 import { parseJson } from '../values/json.js'
@@ -49,9 +50,19 @@ export function matchArguments(
   return new QuernError('MISSING_PARAMETER', message)
 }
 
+/** `matchArguments` for a routine that has no overloads. Throws where they do not fit. */
+export function argumentsFor(
+  call: ProcedureCall,
+  parameters: readonly DeclaredParameter[],
+): (ProcedureArgument | undefined)[] {
+  const matched = matchArguments(call, parameters)
+  if (matched instanceof QuernError) throw matched
+  return matched
+}
+
 /** Refuses a fraction for an integer parameter, which some servers would round without a word. */
 export function refuseFraction(name: string, value: BoundValue): void {
-  const plain = value instanceof TypedValue ? value.value : value
+  const plain = plainValue(value)
   const text = typeof plain === 'string' || typeof plain === 'number' ? plainDecimal(String(plain).trim()) : undefined
   if (text === undefined || !/\.0*[1-9]/.test(text)) return
   throw new QuernError('INVALID_PARAMETER', `The argument "${name}" is an integer, but the value has a fraction.`)
@@ -86,6 +97,6 @@ function indexOfName(names: readonly string[], name: string): number {
 
 function directionFault({ direction, value }: ProcedureArgument, parameter: DeclaredParameter): string | undefined {
   if (parameter.direction === 'in' && direction !== 'in') return 'is an input only. Pass a plain value.'
-  if (parameter.direction !== 'out' || (value instanceof TypedValue ? value.value : value) === null) return undefined
+  if (parameter.direction !== 'out' || plainValue(value) === null) return undefined
   return 'is an output only, so its value would be lost. Pass param.out(column).'
 }

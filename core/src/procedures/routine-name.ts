@@ -48,6 +48,13 @@ export function showRoutineName(name: readonly NamePart[]): string {
   return JSON.stringify(name.map((part) => part.text).join('.'))
 }
 
+/** A routine's name and its schema, if given. `container` is what the database calls a schema. */
+export function qualifiedName(name: readonly NamePart[], container: string): [name: NamePart, schema?: NamePart] {
+  if (name.length <= 2) return [name.at(-1) as NamePart, name.at(-2)]
+  const message = `${showRoutineName(name)} has too many parts. Write routine or ${container}.routine.`
+  throw new QuernError('INVALID_STATEMENT', message)
+}
+
 function toPart(written: string, quoted: boolean): NamePart {
   if (!quoted) return { text: written, quoted }
   const close = written.at(-1) as string

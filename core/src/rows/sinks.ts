@@ -1,7 +1,7 @@
 import type { ResultSink } from '../contract/driver.js'
 import type { Layout } from '../contract/layout.js'
+import type { ResultSet, RunResult } from '../contract/results.js'
 import type { Mappable, ResultColumn } from '../contract/row-mapping.js'
-import type { ResultSet, RunResult } from '../contract/runner.js'
 import type { RowReader } from './interpret-reader.js'
 import { decodedValues } from './mapping-of.js'
 import type { Readers } from './readers.js'

@@ -1,5 +1,5 @@
-import type { LexicalRules } from '../contract/lexical-rules.js'
 import { QuernError } from '../errors/quern-error.js'
+import type { LexicalRules } from './lexical-rules.js'
 import { ScannedSql, TOKEN_WIDTH, Token, type TokenKind } from './scanned-sql.js'
 
 /** The longest statement or script, in UTF-16 code units. */

@@ -1,5 +1,11 @@
-import type { ScriptStatement } from '../contract/dialect.js'
 import { type ScannedSql, Token } from './scanned-sql.js'
+
+/** One statement of a script. */
+export interface ScriptStatement {
+  readonly text: string
+  /** Where it starts in the script. */
+  readonly offset: number
+}
 
 const ROUTINES = new Set(['trigger', 'function', 'procedure', 'event'])
 const OTHER_OBJECTS = new Set(['table', 'view', 'index', 'as'])

@@ -1,13 +1,7 @@
-import {
-  type Fragment,
-  type Params,
-  type Renderable,
-  type RenderedStatement,
-  STATEMENT,
-} from '../contract/statement.js'
+import { type Fragment, type Params, type RenderedStatement, STATEMENT } from './fragment.js'
 
 /** A rendered statement that can be cut and joined by offset while each parameter keeps its values. Immutable. */
-export class SqlText implements RenderedStatement, Renderable {
+export class SqlText implements RenderedStatement {
   readonly text: string
   readonly fragments: readonly Fragment[]
   readonly shared: readonly Params[]

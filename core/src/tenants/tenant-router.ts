@@ -1,16 +1,16 @@
+import type { DatabaseOptions } from '../api/database-options.js'
+import type { Database } from '../api/queryable.js'
+import type { TenantId, Tenants } from '../api/tenants.js'
 import { LONGEST_TIMER_MS } from '../connections/stop.js'
-import type { Source } from '../contract/driver.js'
-import { checkOptions } from '../database/check-options.js'
-import { DatabaseHandle } from '../database/database-handle.js'
-import { Engine } from '../database/engine.js'
-import type { DatabaseOptions } from '../database/options.js'
-import type { Database } from '../database/queryable.js'
+import type { Source } from '../contract/source.js'
+import { Ambient } from '../engine/ambient.js'
+import { checkOptions } from '../engine/check-options.js'
+import type { Engine } from '../engine/engine.js'
 import { describeValue } from '../errors/describe-value.js'
 import { QuernError } from '../errors/quern-error.js'
-import { Ambient } from '../transactions/ambient.js'
+import { DatabaseHandle, openEngine } from '../handles/database-handle.js'
 import { type PlaceLimits, Places } from './places.js'
 import { Tenant } from './tenant.js'
-import type { TenantId, Tenants } from './tenants.js'
 
 /** What a `TenantRouter` needs. */
 export interface RouterOptions<Id> extends PlaceLimits {
@@ -130,7 +130,7 @@ export class TenantRouter<Id extends TenantId> implements Tenants<Id> {
       .run(this, undefined, () => this.#options.resolve(id))
       .then(([source, options]) => {
         if (tenant.closing !== undefined) return
-        tenant.open = (): Engine => new Engine(source, options, this.#ambient)
+        tenant.open = (): Engine => openEngine(source, options, this.#ambient)
         this.#places.request(tenant)
       }, tenant.fail)
     return tenant

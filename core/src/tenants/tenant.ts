@@ -1,4 +1,4 @@
-import type { Engine } from '../database/engine.js'
+import type { Engine } from '../engine/engine.js'
 
 /** One tenant, from the first request for it until its database has closed. */
 export class Tenant {

@@ -1,14 +1,15 @@
+import type { TransactionOptions } from '../api/call-options.js'
 import type { Pool } from '../connections/pool.js'
 import { Stop } from '../connections/stop.js'
-import type { Engine } from '../database/engine.js'
-import type { TransactionOptions } from '../database/options.js'
+import type { Engine } from '../engine/engine.js'
+import { Level } from '../engine/level.js'
+import type { Held } from '../engine/pin.js'
 import { QuernError } from '../errors/quern-error.js'
-import { checkTransactionOptions } from './check-transaction-options.js'
-import { Level } from './level.js'
+import { checkTransactionOptions } from './check-options.js'
 import { OpenTransaction } from './open-transaction.js'
 
 /** A transaction that its holder ends, or else its signal, its time limit or the closing of what it stands in. */
-export class HeldTransaction {
+export class HeldTransaction implements Held {
   readonly level: Level
   readonly #transaction: OpenTransaction
   readonly #engine: Engine
@@ -67,7 +68,6 @@ export class HeldTransaction {
     await (this.#ending?.catch(() => undefined) ?? this.#end(this.#transaction.rollback()))
   }
 
-  /** Rolls back, and tells a later `commit` why. */
   abort(reason: QuernError): void {
     if (this.#ending === undefined) this.#stop.stop(reason)
   }

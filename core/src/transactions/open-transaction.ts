@@ -1,12 +1,12 @@
+import type { TransactionOptions } from '../api/call-options.js'
 import { Call, checkCommitted } from '../connections/call.js'
 import type { Pool } from '../connections/pool.js'
 import type { Stop } from '../connections/stop.js'
-import type { Engine } from '../database/engine.js'
-import type { TransactionOptions } from '../database/options.js'
+import type { Engine } from '../engine/engine.js'
+import { aborted, Level } from '../engine/level.js'
+import { Session } from '../engine/session.js'
 import { QuernError } from '../errors/quern-error.js'
 import { retrace } from '../errors/retrace.js'
-import { aborted, Level } from './level.js'
-import { Session } from './session.js'
 import { type Bracket, modeOf, savepointBracket, transactionBracket } from './syntax.js'
 
 const NO_LIMIT = { timeoutMs: 0 }

@@ -1,11 +1,12 @@
+import type { TransactionOptions } from '../api/call-options.js'
 import type { Pool } from '../connections/pool.js'
 import { Stop } from '../connections/stop.js'
-import type { Engine } from '../database/engine.js'
-import type { TransactionOptions } from '../database/options.js'
+import type { Engine } from '../engine/engine.js'
+import type { Level } from '../engine/level.js'
+import type { LevelWork } from '../engine/pin.js'
 import { QuernError } from '../errors/quern-error.js'
 import { retrace } from '../errors/retrace.js'
-import { checkTransactionOptions } from './check-transaction-options.js'
-import type { Level } from './level.js'
+import { checkTransactionOptions } from './check-options.js'
 import { OpenTransaction } from './open-transaction.js'
 
 const FIRST_BACKOFF_MS = 10
@@ -15,7 +16,7 @@ const LONGEST_BACKOFF_MS = 1000
 export async function runTransaction<T>(
   engine: Engine,
   scope: Pool | Level,
-  work: (level: Level) => T | PromiseLike<T>,
+  work: LevelWork<T>,
   options: TransactionOptions | undefined,
 ): Promise<T> {
   checkTransactionOptions(options, 'transaction')

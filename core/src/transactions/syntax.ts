@@ -1,5 +1,6 @@
-import type { Dialect, TransactionMode } from '../contract/dialect.js'
-import type { TransactionOptions } from '../database/options.js'
+import type { TransactionOptions } from '../api/call-options.js'
+import type { Dialect } from '../contract/dialect.js'
+import type { TransactionMode } from '../contract/transactions.js'
 import { listNames } from '../errors/nearest.js'
 import { QuernError } from '../errors/quern-error.js'
 

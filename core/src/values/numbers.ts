@@ -33,3 +33,8 @@ export function shortestFloat(value: number): number {
   }
   return value
 }
+
+/** Whether an integer fits a signed 64 bits. */
+export function fitsInt64(value: bigint): boolean {
+  return BigInt.asIntN(64, value) === value
+}

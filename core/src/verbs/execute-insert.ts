@@ -1,16 +1,17 @@
+import type { InsertOptions } from '../api/call-options.js'
 import type { Scope } from '../connections/scope.js'
-import type { KeyedInsert } from '../contract/dialect.js'
-import type { Runner } from '../contract/runner.js'
-import type { Params, Statement } from '../contract/statement.js'
-import type { Engine } from '../database/engine.js'
-import type { InsertOptions } from '../database/options.js'
+import type { Runner, Statement } from '../contract/dialect.js'
+import type { KeyedInsert } from '../contract/writes.js'
+import type { Engine } from '../engine/engine.js'
 import { QuernError } from '../errors/quern-error.js'
 import { checkParams } from '../params/lookup.js'
 import { mapRows } from '../rows/readers.js'
+import type { Params } from '../sql/fragment.js'
 import { type ScannedSql, Token } from '../sql/scanned-sql.js'
 import { lastToken } from '../sql/select-outline.js'
 import { SqlText } from '../sql/sql-text.js'
 import { toColumnName } from '../values/names.js'
+import { onlyKey, severalRows } from '../writes/insert-key.js'
 import { withRunner } from './runner.js'
 
 const MODIFIERS = new Set([
@@ -69,24 +70,6 @@ export async function executeInsert<T>(
   if (value === null || options?.as === undefined) return value as T | null
   const set = { columns: [{ index: 0, name: key, type: '', json: false }], rows: [[value]] }
   return mapRows(set, options.as, undefined)[0] as T
-}
-
-/** `Dialect.insertKey` for a database that has RETURNING. */
-export function returningKey(runner: Runner, { statement, key }: KeyedInsert): Promise<unknown> {
-  return onlyKey(runner, statement.rewrite(statement.fragments, ` returning ${runner.dialect.quote(key)}`), key)
-}
-
-/** The error for an `executeInsert` that wrote, or would write, several rows. */
-export function severalRows(sql: string): QuernError {
-  const message =
-    'executeInsert gives the key of one row, and this INSERT has several. Use execute, or insertMany of a repository.'
-  return new QuernError('INVALID_STATEMENT', message, { sql })
-}
-
-async function onlyKey(runner: Runner, statement: SqlText, key: string): Promise<unknown> {
-  const [set] = (await runner.run(statement)).sets
-  if (set !== undefined && set.rows.length > 1) throw severalRows(statement.text)
-  return set?.rows[0]?.[set.columns.find(({ name }) => name === key)?.index ?? 0] ?? null
 }
 
 function outlineInsert(sql: ScannedSql): InsertOutline {

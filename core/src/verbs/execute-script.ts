@@ -1,17 +1,17 @@
+import type { CancelOptions } from '../api/call-options.js'
 import { leftOpen } from '../connections/call.js'
 import type { Scope } from '../connections/scope.js'
-import type { Dialect, ScriptStatement } from '../contract/dialect.js'
-import type { Statement } from '../contract/statement.js'
-import type { Engine } from '../database/engine.js'
-import type { CancelOptions } from '../database/options.js'
+import type { Dialect, Statement } from '../contract/dialect.js'
+import type { Engine } from '../engine/engine.js'
+import { withCall } from '../engine/with-call.js'
 import { inSource } from '../errors/in-source.js'
 import { QuernError } from '../errors/quern-error.js'
 import type { BoundCommand } from '../params/compiler.js'
+import { traitsOf } from '../params/traits.js'
 import { CountingSink } from '../rows/sinks.js'
 import { checkSqlLength, positionOf, scan } from '../sql/scan.js'
+import type { ScriptStatement } from '../sql/split-statements.js'
 import { splitStatements } from '../sql/split-statements.js'
-import { traitsOf } from '../sql/traits.js'
-import { withCall } from './with-call.js'
 
 /** `executeScript`: each statement in turn, on one connection. It opens no transaction of its own. */
 export async function executeScript(

@@ -1,11 +1,12 @@
+import type { StatementOptions } from '../api/call-options.js'
 import { Call } from '../connections/call.js'
-import type { Params, Statement } from '../contract/statement.js'
-import type { Route } from '../database/handle.js'
-import type { StatementOptions } from '../database/options.js'
+import type { Statement } from '../contract/dialect.js'
+import type { Route } from '../engine/route.js'
 import { QuernError } from '../errors/quern-error.js'
 import { retrace } from '../errors/retrace.js'
 import type { BoundCommand, Compiler } from '../params/compiler.js'
 import { CountingSink } from '../rows/sinks.js'
+import type { Params } from '../sql/fragment.js'
 import { sendAll } from './send-all.js'
 
 /** `execute`, for one set of parameters or a list of them. */

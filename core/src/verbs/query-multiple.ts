@@ -1,16 +1,18 @@
+import type { ReadOptions } from '../api/call-options.js'
+import type { ResultReader } from '../api/results.js'
 import type { Scope } from '../connections/scope.js'
-import type { Params, Statement } from '../contract/statement.js'
-import type { Engine } from '../database/engine.js'
-import type { ReadOptions } from '../database/options.js'
+import type { Statement } from '../contract/dialect.js'
+import type { Engine } from '../engine/engine.js'
+import { withCall, withReadingCall } from '../engine/with-call.js'
 import { inSource } from '../errors/in-source.js'
 import { QuernError } from '../errors/quern-error.js'
 import type { Compiler } from '../params/compiler.js'
-import { type ResultReader, resultReader } from '../rows/result-reader.js'
+import { resultReader } from '../rows/result-reader.js'
 import { SetSink } from '../rows/sinks.js'
+import type { Params } from '../sql/fragment.js'
 import { splitStatements } from '../sql/split-statements.js'
 import type { SqlText } from '../sql/sql-text.js'
 import { sendAll } from './send-all.js'
-import { withCall, withReadingCall } from './with-call.js'
 
 /** `queryMultiple`: each statement is bound on its own, so no connection ever has to accept stacked text. */
 export async function queryMultiple(

@@ -1,15 +1,16 @@
+import type { ReadOptions } from '../api/call-options.js'
 import { Call } from '../connections/call.js'
+import type { Statement } from '../contract/dialect.js'
 import type { Mappable } from '../contract/row-mapping.js'
-import type { Params, Statement } from '../contract/statement.js'
-import type { Engine } from '../database/engine.js'
-import type { Route } from '../database/handle.js'
-import type { ReadOptions } from '../database/options.js'
+import type { Engine } from '../engine/engine.js'
+import type { Route } from '../engine/route.js'
+import { withReadingCall } from '../engine/with-call.js'
 import { retrace } from '../errors/retrace.js'
 import type { BoundCommand } from '../params/compiler.js'
 import { mappingOf } from '../rows/mapping-of.js'
 import type { Pick } from '../rows/picks.js'
 import { RowSink } from '../rows/sinks.js'
-import { withReadingCall } from './with-call.js'
+import type { Params } from '../sql/fragment.js'
 
 /** `query` and its kin. This is the hot path: one async function, which awaits only what is really pending. */
 export async function readRows<T>(

@@ -1,8 +1,8 @@
+import type { QueryOptions } from '../api/call-options.js'
 import { Call } from '../connections/call.js'
 import type { Scope, Yielder } from '../connections/scope.js'
 import type { Cursor } from '../contract/driver.js'
-import type { Engine } from '../database/engine.js'
-import type { QueryOptions } from '../database/options.js'
+import type { Engine } from '../engine/engine.js'
 import type { BoundCommand } from '../params/compiler.js'
 import { RowSink } from '../rows/sinks.js'
 

@@ -1,15 +1,15 @@
+import type { StatementOptions } from '../api/call-options.js'
 import type { Call } from '../connections/call.js'
 import type { Scope } from '../connections/scope.js'
-import type { Dialect } from '../contract/dialect.js'
+import type { Dialect, Runner, Statement } from '../contract/dialect.js'
 import type { BulkLoad } from '../contract/driver.js'
-import type { Runner, RunResult } from '../contract/runner.js'
-import type { Params, Statement } from '../contract/statement.js'
-import type { Engine } from '../database/engine.js'
-import type { StatementOptions } from '../database/options.js'
+import type { RunResult } from '../contract/results.js'
+import type { Engine } from '../engine/engine.js'
+import { withCall } from '../engine/with-call.js'
 import type { BoundCommand } from '../params/compiler.js'
 import { CountingSink, SetSink } from '../rows/sinks.js'
+import type { Params } from '../sql/fragment.js'
 import { atomically } from '../transactions/atomically.js'
-import { withCall } from './with-call.js'
 
 /** Holds a connection for a dialect's or a repository's job of several statements. */
 export function withRunner<T>(

@@ -1,12 +1,13 @@
+import type { QueryOptions } from '../api/call-options.js'
 import type { Pool } from '../connections/pool.js'
 import type { Scope } from '../connections/scope.js'
-import type { Params, Statement } from '../contract/statement.js'
-import type { Engine } from '../database/engine.js'
-import type { Route } from '../database/handle.js'
-import type { QueryOptions } from '../database/options.js'
+import type { Statement } from '../contract/dialect.js'
+import type { Engine } from '../engine/engine.js'
+import { Level } from '../engine/level.js'
+import type { Route } from '../engine/route.js'
 import { retrace } from '../errors/retrace.js'
 import { requireSingleRows } from '../rows/mapping-of.js'
-import { Level } from '../transactions/level.js'
+import type { Params } from '../sql/fragment.js'
 import { RowFeed } from './row-feed.js'
 
 /** `stream`. Its transaction, tenant and values are those at the call, but nothing is sent until a row is wanted. */

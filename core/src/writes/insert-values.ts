@@ -1,4 +1,4 @@
-import type { Runner } from '../contract/runner.js'
+import type { Runner } from '../contract/dialect.js'
 import type { CanonicalValue, TableColumn } from '../contract/values.js'
 import type { Insert, ReturnedRow, RowRun, WriteColumn } from '../contract/writes.js'
 import { chunkRows } from './chunks.js'

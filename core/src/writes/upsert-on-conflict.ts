@@ -1,4 +1,4 @@
-import type { Runner } from '../contract/runner.js'
+import type { Runner } from '../contract/dialect.js'
 import type { ReturnedRow, Upsert, WriteColumn } from '../contract/writes.js'
 import { type InsertWording, insertInto } from './insert-values.js'
 import { WriteStatement } from './write-statement.js'

@@ -1,4 +1,5 @@
-import type { Runner, RunResult } from '../contract/runner.js'
+import type { Runner } from '../contract/dialect.js'
+import type { RunResult } from '../contract/results.js'
 import { type CanonicalValue, type TableColumn, TypedValue } from '../contract/values.js'
 import type { ReturnedRow, Upsert } from '../contract/writes.js'
 import { QuernError } from '../errors/quern-error.js'

@@ -1,12 +1,14 @@
-import { type Dialect, quoteWith } from '@quern/core/extend'
-import { call } from './call.js'
-import { insertKey } from './insert-key.js'
-import { lexical } from './lexical.js'
-import { paging } from './paging.js'
-import { parameters } from './parameters.js'
-import { splitScript } from './split-script.js'
-import { transactions } from './transactions.js'
-import { writes } from './writes.js'
+import type { Dialect } from '@quern/core/extend'
+import { call } from './procedures/call.js'
+import { insertKey } from './sql/insert-key.js'
+import { lexical } from './sql/lexical.js'
+import { paging } from './sql/paging.js'
+import { quote } from './sql/quote.js'
+import { likeIgnoringCase } from './sql/search.js'
+import { splitScript } from './sql/split-script.js'
+import { transactions } from './sql/transactions.js'
+import { writes } from './sql/writes.js'
+import { parameters } from './values/parameters.js'
 
 /** The SQL of MySQL 8 and MariaDB. */
 export const dialect: Dialect = {
@@ -16,10 +18,8 @@ export const dialect: Dialect = {
   paging,
   transactions,
   writes,
-  quote: (identifier: string): string => quoteWith(identifier, '`', '`'),
-  // The column's own collation may heed case or ignore accents.
-  likeIgnoringCase: (column: string, pattern: string): string =>
-    `lower(convert(${column} using utf8mb4)) collate utf8mb4_bin like lower(${pattern}) escape '!'`,
+  quote,
+  likeIgnoringCase,
   splitScript,
   insertKey,
   call,

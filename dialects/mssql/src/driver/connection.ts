@@ -1,15 +1,15 @@
-import { QuernError } from '@quern/core'
 import type { BulkLoad, Command, Connection, Cursor, ResultSink } from '@quern/core/extend'
+import { CountingSink, QuernError } from '@quern/core/extend'
+import type { Layouts } from '../rows/layouts.js'
 import { RESET_ISOLATION, SET_ISOLATION } from '../sql/transactions.js'
 import { encodeRows } from '../values/encode.js'
-import { BULK_OPTIONS, type BulkColumn, bulkColumns, describeTarget, plainInsert, Target } from './bulk-load.js'
 import { ReplyCursor } from './cursor.js'
 import type { Link, ReplyToken, Request, Tedious } from './driver-api.js'
 import { type Exchange, startExchange } from './exchange.js'
 import { FATAL_SEVERITY, isCancel } from './explain.js'
-import type { Layouts } from './layouts.js'
+import { BULK_OPTIONS, type BulkColumn, bulkColumns, describeTarget, plainInsert, Target } from './load.js'
 import { Reply } from './reply.js'
-import { type Facts, NO_FACTS, type StatementFacts } from './statement-facts.js'
+import { type Facts, NO_FACTS, type StatementFacts } from './statements.js'
 import type { WireTypes } from './wire-parameters.js'
 
 /** What the connections of one database have in common. */
@@ -103,7 +103,7 @@ export class MssqlConnection implements Connection {
     if (error !== undefined) throw error
     const columns = bulkColumns(load, stored)
     if (this.#cancels !== cancels) throw new QuernError('CANCELLED', 'The load was cancelled.')
-    const sink: ResultSink = { begin: ignore, add: ignore, wanted: 0, matched: 0, extra: undefined }
+    const sink = new CountingSink()
     if (columns === undefined) await this.run(plainInsert(load, stored), sink)
     else await this.#bulkLoad(load.table, columns, rows, sink)
     // A session under NOCOUNT may not say.
@@ -199,5 +199,3 @@ export class MssqlConnection implements Connection {
     return exchange
   }
 }
-
-function ignore(): void {}

@@ -1,15 +1,7 @@
+import type { Metadata } from '../rows/columns.js'
+
 // The parts of `mssql` and `tedious` that Quern uses. They are written out here, so that no declaration needs
 // either package, and so that what is not in their documentation can be seen in one place.
-
-/** A column or output value, as the server described it. */
-export interface Metadata {
-  readonly colName: string
-  readonly type: { readonly name: string }
-  readonly flags: number
-  readonly dataLength?: number | undefined
-  readonly scale?: number | undefined
-  readonly udtInfo?: { readonly typeName: string } | undefined
-}
 
 /** The end of a statement, a procedure or a request. */
 export interface DoneToken {

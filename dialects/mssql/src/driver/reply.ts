@@ -1,7 +1,8 @@
 import type { ResultSink } from '@quern/core/extend'
-import { columnOf } from './columns.js'
-import type { DoneToken, Metadata, ReplyToken } from './driver-api.js'
-import type { Layouts } from './layouts.js'
+import type { Metadata } from '../rows/columns.js'
+import { columnOf } from '../rows/decoders.js'
+import type { Layouts } from '../rows/layouts.js'
+import type { DoneToken, ReplyToken } from './driver-api.js'
 
 /** SELECT INTO, INSERT, DELETE, UPDATE, a bulk load and MERGE. Plain SELECTs and assignments have counts too. */
 const WRITES = new Set([0xc2, 0xc3, 0xc4, 0xc5, 0xf0, 0x117])

@@ -1,4 +1,4 @@
-import { QuernError } from '@quern/core'
+import { QuernError } from '@quern/core/extend'
 import type { Link } from './driver-api.js'
 
 /** Stops a login that was to be encrypted and is not. The driver goes on in clear text if the server offers no TLS. */

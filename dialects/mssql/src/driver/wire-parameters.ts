@@ -1,14 +1,7 @@
-import { QuernError } from '@quern/core'
-import type { Command } from '@quern/core/extend'
-import type { EncodedTable } from '../values/encode.js'
+import { QuernError } from '@quern/core/extend'
+import type { EncodedTable, OutputCommand } from '../values/encode.js'
 import { parameters } from '../values/parameters.js'
 import type { DataType, Request, Tedious, TypeOptions } from './driver-api.js'
-
-/** A command whose `extra` maps each output parameter's placeholder to its value. */
-export interface OutputCommand extends Command {
-  /** The indexes of the values that are output parameters. */
-  readonly outputs?: ReadonlySet<number>
-}
 
 /** A T-SQL type in the driver's terms. */
 export interface WireType extends TypeOptions {

@@ -1,11 +1,9 @@
-import { QuernError } from '@quern/core'
 import {
   type BoundValue,
-  matchArguments,
   type ProcedureArgument,
-  type ProcedureCall,
+  plainValue,
+  QuernError,
   TableValue,
-  TypedValue,
   tableToJson,
 } from '@quern/core/extend'
 import type { Parameter } from './catalogue.js'
@@ -19,13 +17,6 @@ const BYTES_PER_UNIT: Readonly<Record<string, number>> = {
   nvarchar: 2,
 }
 
-/** The call's argument for each parameter, in the parameters' order. Throws where they do not fit. */
-export function argumentsFor(call: ProcedureCall, parameters: readonly Parameter[]): (ProcedureArgument | undefined)[] {
-  const matched = matchArguments(call, parameters)
-  if (matched instanceof QuernError) throw matched
-  return matched
-}
-
 /** The value to send. A table takes the parameter's table type, or else goes as JSON. */
 export function inputValue({ value: given }: ProcedureArgument, parameter: Parameter | undefined): BoundValue {
   let value = given
@@ -33,7 +24,7 @@ export function inputValue({ value: given }: ProcedureArgument, parameter: Param
     const type = parameter?.tableType
     value = type === undefined ? tableToJson(given) : new TableValue(given.columns, given.rows, type)
   }
-  if (parameter !== undefined) checkKeptWhole(value instanceof TypedValue ? value.value : value, parameter)
+  if (parameter !== undefined) checkKeptWhole(plainValue(value), parameter)
   return value
 }
 

@@ -1,4 +1,5 @@
 import {
+  argumentsFor,
   type BoundValue,
   exactInteger,
   outputValue,
@@ -6,7 +7,7 @@ import {
   type ProcedureOutcome,
   type Runner,
 } from '@quern/core/extend'
-import { argumentsFor, inputValue } from './arguments.js'
+import { inputValue } from './arguments.js'
 import { parametersWithDefaults, type Routine } from './catalogue.js'
 
 /** Calls a function, whose arguments T-SQL takes only by position. */

@@ -1,17 +1,18 @@
-import { QuernError } from '@quern/core'
 import {
+  argumentsFor,
   type BoundValue,
   listNames,
   type ProcedureArgument,
   type ProcedureCall,
   type ProcedureOutcome,
+  QuernError,
   type Runner,
   type SqlType,
 } from '@quern/core/extend'
-import type { OutputCommand } from '../driver/wire-parameters.js'
+import type { OutputCommand } from '../values/encode.js'
 import { encode, typeOf } from '../values/encode.js'
 import { parameters } from '../values/parameters.js'
-import { argumentsFor, inputValue } from './arguments.js'
+import { inputValue } from './arguments.js'
 import { type Parameter, quotedName, type Routine } from './catalogue.js'
 
 const PARAMETER_NAME = /^[\p{L}\p{N}\p{M}_@#$]{1,127}$/u

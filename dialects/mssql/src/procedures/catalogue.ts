@@ -1,6 +1,6 @@
 import { type DeclaredParameter, type ProcedureCall, type Runner, scan, Token } from '@quern/core/extend'
-import { quote } from '../quote.js'
 import { lexical } from '../sql/lexical.js'
+import { quote } from '../sql/quote.js'
 
 /** A routine's parameter, or the type that a function returns. */
 export interface Parameter extends DeclaredParameter {

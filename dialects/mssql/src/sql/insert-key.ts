@@ -1,16 +1,16 @@
-import { QuernError } from '@quern/core'
 import {
   exactInteger,
   type Fragment,
   type KeyedInsert,
+  QuernError,
   type Runner,
   type ScannedSql,
   scan,
   severalRows,
   Token,
 } from '@quern/core/extend'
-import { quote } from '../quote.js'
 import { lexical } from './lexical.js'
+import { quote } from './quote.js'
 
 const INSTEAD_OF = 'instead of'
 

@@ -1,5 +1,5 @@
 import { type LexicalRules, type ScannedSql, Token } from '@quern/core/extend'
-import { definesModule, verbsOf } from './statements.js'
+import { definesModule, verbsOf } from './verbs.js'
 
 /** How T-SQL divides into tokens. */
 export const lexical: LexicalRules = {

@@ -1,8 +1,8 @@
-import { QuernError } from '@quern/core'
 import {
   type Fragment,
   type Paging,
   type PagingSyntax,
+  QuernError,
   type ResultColumn,
   type Scalar,
   TypedValue,

@@ -1,5 +1,4 @@
-import { QuernError } from '@quern/core'
-import { positionOf, type ScannedSql, type ScriptStatement, scan, Token } from '@quern/core/extend'
+import { positionOf, QuernError, type ScannedSql, type ScriptStatement, scan, Token } from '@quern/core/extend'
 import { lexical } from './lexical.js'
 
 const MOST_REPEATS = 100_000

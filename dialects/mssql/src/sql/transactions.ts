@@ -1,5 +1,5 @@
-import { QuernError } from '@quern/core'
 import type { TransactionMode, TransactionSyntax } from '@quern/core/extend'
+import { QuernError } from '@quern/core/extend'
 
 /** Sets the level that it is followed by, for the whole session. */
 export const SET_ISOLATION = 'set transaction isolation level'

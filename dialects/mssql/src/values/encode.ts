@@ -1,9 +1,12 @@
-import { QuernError } from '@quern/core'
+import type { Command } from '@quern/core/extend'
 import {
   arrayToJson,
   type BoundValue,
   type CanonicalValue,
+  fitsInt64,
   type ListItem,
+  plainValue,
+  QuernError,
   type SqlType,
   scan,
   TableValue,
@@ -11,9 +14,9 @@ import {
   timestampText,
   toBuffer,
 } from '@quern/core/extend'
-import { quote } from '../quote.js'
 import { lexical } from '../sql/lexical.js'
-import { plainValue, typeOfItem, wireTypeOf } from './sql-types.js'
+import { quote } from '../sql/quote.js'
+import { typeOfItem, wireTypeOf } from './sql-types.js'
 
 const LONGEST_NAME = 128
 
@@ -24,6 +27,12 @@ export interface EncodedTable {
   /** Each column's type on the wire. */
   readonly types: readonly string[]
   readonly rows: readonly (readonly unknown[])[]
+}
+
+/** A command whose `extra` maps each output parameter's placeholder to its value. */
+export interface OutputCommand extends Command {
+  /** The indexes of the values that are output parameters. */
+  readonly outputs?: ReadonlySet<number>
 }
 
 /** A value as the connection takes it. Dates and times stay text. */
@@ -61,7 +70,7 @@ function encodeAs(type: SqlType, value: CanonicalValue, label: string): unknown 
   if (value instanceof Uint8Array) return toBuffer(value)
   // This refuses a year that the server has no room for.
   if (value instanceof Date) timestampText(value, label)
-  else if (type.kind === 'bigint' && BigInt.asIntN(64, value as bigint) !== value) {
+  else if (type.kind === 'bigint' && !fitsInt64(value as bigint)) {
     throw new QuernError('INVALID_PARAMETER', `${label} holds an integer beyond 64 bits. Use a decimal column.`)
   } else if (type.kind === 'time' && !/^([01]\d|2[0-3]):/.test(value as string)) {
     throw new QuernError('INVALID_PARAMETER', `${label} holds a time outside 00:00:00 to 23:59:59.9999999.`)

@@ -1,6 +1,13 @@
-import { type BoundValue, type ListItem, type ParameterSite, type ScannedSql, Token } from '@quern/core/extend'
-import { verbsOf } from '../sql/statements.js'
-import { declarationOf, plainValue, typeOfItem } from './sql-types.js'
+import {
+  type BoundValue,
+  type ListItem,
+  type ParameterSite,
+  plainValue,
+  type ScannedSql,
+  Token,
+} from '@quern/core/extend'
+import { verbsOf } from '../sql/verbs.js'
+import { declarationOf, typeOfItem } from './sql-types.js'
 
 /** Statements whose arguments must be bare variables or constants. */
 const NO_EXPRESSIONS = new Set(['exec', 'raiserror', 'throw'])

@@ -1,16 +1,18 @@
-import { QuernError } from '@quern/core'
 import {
   type Binder,
+  bindItems,
   type CanonicalValue,
   type ListItem,
   plainDecimal,
+  plainValue,
+  QuernError,
   type SqlKind,
   type SqlType,
   type TupleList,
   type ValueList,
 } from '@quern/core/extend'
-import { selectFromJson } from './open-json.js'
-import { plainValue, typeOfItem } from './sql-types.js'
+import { typeOfItem } from './sql-types.js'
+import { selectFromJson } from './table.js'
 
 /** Of all types varchar yields most readily to the operand's. A bare NULL is an int, which clashes with dates. */
 const NO_VALUES = 'select cast(null as varchar(1)) where 1 = 0'
@@ -21,7 +23,7 @@ const UNMIXED: ReadonlySet<SqlKind> = new Set(['timestamp', 'binary'])
 export function list({ label, negated, items, packed }: ValueList, binder: Binder): string {
   const keyword = negated ? 'not in' : 'in'
   if (items.length === 0) return `${keyword} (${NO_VALUES})`
-  if (!packed) return `${keyword} (${items.map((item) => binder.bind(item)).join(', ')})`
+  if (!packed) return `${keyword} ${bindItems(items, binder)}`
   const rows = items.map((item) => [item])
   return `${keyword} (${selectItems(rows, label, binder)})`
 }

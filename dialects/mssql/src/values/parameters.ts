@@ -2,7 +2,7 @@ import { type Binder, type ParameterSyntax, type TableValue, tableToJson } from 
 import { encode, typeOf } from './encode.js'
 import { form } from './form.js'
 import { list, tuples } from './lists.js'
-import { selectFromJson } from './open-json.js'
+import { selectFromJson } from './table.js'
 
 /** How values reach SQL Server. */
 export const parameters: ParameterSyntax = {

@@ -1,5 +1,13 @@
-import { QuernError } from '@quern/core'
-import { type CanonicalValue, type ListItem, type SqlKind, type SqlType, TypedValue } from '@quern/core/extend'
+import {
+  type CanonicalValue,
+  fitsInt64,
+  type ListItem,
+  plainValue,
+  QuernError,
+  type SqlKind,
+  type SqlType,
+  TypedValue,
+} from '@quern/core/extend'
 
 const LONGEST_NVARCHAR = 4000
 const LONGEST_BYTES = 8000
@@ -30,18 +38,13 @@ const TYPES = {
 /** The portable type that a value is sent as. */
 export function typeOfItem(item: ListItem): SqlType {
   const value = plainValue(item)
-  if (typeof value === 'bigint' && BigInt.asIntN(64, value) !== value) return TYPES.decimal
+  if (typeof value === 'bigint' && !fitsInt64(value)) return TYPES.decimal
   if (item instanceof TypedValue) return item.type
   if (typeof item === 'number') return Number.isSafeInteger(item) ? TYPES.int : TYPES.float
   if (typeof item === 'bigint') return TYPES.bigint
   if (typeof item === 'boolean') return TYPES.boolean
   if (item instanceof Date) return TYPES.timestamp
   return item instanceof Uint8Array ? TYPES.binary : TYPES.text
-}
-
-/** A value without its type. */
-export function plainValue(item: ListItem): CanonicalValue {
-  return item instanceof TypedValue ? item.value : item
 }
 
 /**

@@ -1,18 +1,8 @@
-import {
-  type BulkLoad,
-  type CanonicalValue,
-  type Command,
-  type Connection,
-  type Cursor,
-  chunkRows,
-  type ResultSink,
-  TypedValue,
-} from '@quern/core/extend'
-import { compound } from '../compound.js'
-import { dialect } from '../dialect.js'
-import { encode } from '../encode.js'
+import type { BulkLoad, Command, Connection, Cursor, ResultSink } from '@quern/core/extend'
+import { compound } from './compound.js'
 import { SocketCursor } from './cursor.js'
-import { ignoring, type Link } from './link.js'
+import type { Link } from './link.js'
+import { loadRows } from './load.js'
 
 /** How a connection's client is reached and given up. */
 export interface Tenure {
@@ -56,34 +46,8 @@ export class MysqlConnection implements Connection {
     return new SocketCursor(this.#link, command, sink, () => this.cancel())
   }
 
-  /** Prepared multi-row INSERTs: LOAD DATA LOCAL would turn errors into warnings, and lets a server ask for files. */
-  async load({ table, columns, rows }: BulkLoad): Promise<number> {
-    const start = `insert into ${table} (${columns.map(({ name }) => dialect.quote(name)).join(', ')}) values `
-    const places = `(${columns.map(() => '?').join(', ')})`
-    const labels = columns.map(({ name }) => `Column ${JSON.stringify(name)}`)
-    const sink = ignoring()
-    let sql = ''
-    let length = 0
-    let running: Promise<void> | undefined
-    try {
-      for (const chunk of chunkRows(rows, dialect.parameters.max)) {
-        if (chunk.length !== length) sql = start + Array(chunk.length).fill(places).join(', ')
-        length = chunk.length
-        const values: unknown[] = []
-        for (const row of chunk) {
-          columns.forEach(({ type }, at) => {
-            const value = row[at] as CanonicalValue
-            values.push(encode(type.kind === 'array' ? new TypedValue(type, value) : value, labels[at] as string))
-          })
-        }
-        // These values were made while the server worked on the last.
-        if (running !== undefined) await running
-        running = this.#link.run({ sql, values, mode: 'cached', writes: true }, sink)
-      }
-    } finally {
-      await running
-    }
-    return sink.matched
+  load(load: BulkLoad): Promise<number> {
+    return loadRows(load, this.#link)
   }
 
   cancel(): Promise<void> {

@@ -1,5 +1,6 @@
 import {
   type Connection,
+  CountingSink,
   type Driver,
   type DriverSettings,
   missingDriver,
@@ -8,9 +9,9 @@ import {
 } from '@quern/core/extend'
 import { Layouts } from '../rows/layouts.js'
 import { MysqlConnection } from './connection.js'
+import type { Client, Mysql2, Pool } from './driver-api.js'
 import { explain } from './explain.js'
-import { errnoOf, ignoring, Link } from './link.js'
-import type { Client, Mysql2, Pool } from './mysql2-api.js'
+import { errnoOf, Link } from './link.js'
 
 /** How long a server may take to say goodbye, and to take a KILL. */
 const CLOSE_MS = 1000
@@ -40,7 +41,7 @@ export function ownDriver({ options, withoutTls }: ResolvedSettings, { prepare }
     const link = new Link(client, layouts, prepare, true)
     try {
       checkSettings(client, layouts)
-      await link.run({ sql: SESSION, values: [], mode: 'plain', writes: false }, ignoring())
+      await link.run({ sql: SESSION, values: [], mode: 'plain', writes: false }, new CountingSink())
     } catch (error) {
       link.lose(error)
       throw error

@@ -1,9 +1,9 @@
 import { QuernError, type ResultSink } from '@quern/core/extend'
 import { afterVarint, uint16, varint } from '../rows/bytes.js'
 import type { Layouts } from '../rows/layouts.js'
-import type { Client, OutgoingPacket, Packet, QueuedCommand } from './mysql2-api.js'
-import { emptyRequest } from './requests.js'
-import type { Statement } from './statement.js'
+import type { Client, OutgoingPacket, Packet, QueuedCommand } from './driver-api.js'
+import { emptyRequest } from './messages.js'
+import type { Statement } from './statements.js'
 
 const [OK, LOCAL_FILE, END, ERROR] = [0, 0xfb, 0xfe, 0xff]
 /** A row can start as an end marker does, but is then longer. */

@@ -1,12 +1,12 @@
-import { type Command, QuernError, type ResultSink } from '@quern/core/extend'
+import { type Command, CountingSink, QuernError, type ResultSink } from '@quern/core/extend'
 import { LRUCache } from 'lru-cache'
 import { afterString } from '../rows/bytes.js'
 import type { Layouts } from '../rows/layouts.js'
+import type { Client, ServerStatement } from './driver-api.js'
 import { Exchange } from './exchange.js'
 import { endsConnection } from './explain.js'
-import type { Client, ServerStatement } from './mysql2-api.js'
-import { executeRequest, queryRequest, type Request } from './requests.js'
-import { type Statement, statementOf } from './statement.js'
+import { executeRequest, queryRequest, type Request } from './messages.js'
+import { type Statement, statementOf } from './statements.js'
 
 /** The server's own limit, 16,382 by default, is for all its connections together. */
 const MOST_STATEMENTS = 250
@@ -146,11 +146,16 @@ export class Link {
     const add = (row: Buffer, at: number): void => {
       this.#maxPacket = Number(row.toString('latin1', at + 1, afterString(row, at)))
     }
-    this.#exchange(queryRequest(sql, this.#attributes), plainStatement(sql), { ...ignoring(), add }, (error) => {
-      if (error !== undefined) return done(error)
-      this.#maxPacket ??= Infinity
-      this.#checkSize(request, done)
-    })
+    this.#exchange(
+      queryRequest(sql, this.#attributes),
+      plainStatement(sql),
+      Object.assign(new CountingSink(), { add }),
+      (error) => {
+        if (error !== undefined) return done(error)
+        this.#maxPacket ??= Infinity
+        this.#checkSize(request, done)
+      },
+    )
   }
 
   #exchange(request: Request, statement: Statement, sink: ResultSink, done: (error: unknown) => void): void {
@@ -177,7 +182,7 @@ export class Link {
   /** An error does not say whether it ended the transaction, so the server is asked. */
   #recover(done: () => void): void {
     const command: Command = { sql: 'do 0', values: [], mode: 'plain', writes: false }
-    this.#send(plainStatement(command.sql), command, ignoring(), (failure) => {
+    this.#send(plainStatement(command.sql), command, new CountingSink(), (failure) => {
       // A KILL QUERY that was meant for the statement may have hit this one.
       if (failure !== undefined && this.alive && errnoOf(failure) === INTERRUPTED) return this.#recover(done)
       if (failure !== undefined) this.lose(failure)
@@ -202,11 +207,6 @@ export const INTERRUPTED = 1317
 /** The server's number for an error. */
 export function errnoOf(error: unknown): unknown {
   return (error as { readonly errno?: unknown }).errno
-}
-
-/** A sink for the driver's own statements. */
-export function ignoring(): ResultSink {
-  return { wanted: Infinity, matched: 0, extra: undefined, begin(): void {}, add(): void {} }
 }
 
 /** Whether a statement did not run because the server has dropped it, as it does when a pool's owner resets. */

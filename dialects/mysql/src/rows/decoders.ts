@@ -9,7 +9,7 @@ import {
   utcDate,
 } from '@quern/core/extend'
 import { type Bytes, int32, int64, uint16 } from './bytes.js'
-import { BINARY, type Field } from './field.js'
+import { BINARY, type Field } from './columns.js'
 
 /** Reads a value from its bytes in a row. */
 export type ByteDecoder = (row: Bytes, start: number, end: number, column: string) => unknown

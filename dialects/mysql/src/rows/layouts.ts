@@ -1,8 +1,8 @@
 import type { Layout, RowFormat } from '@quern/core/extend'
 import { LRUCache } from 'lru-cache'
 import { afterVarint, type Bytes, varint } from './bytes.js'
+import { readField } from './columns.js'
 import { binaryCell, type Cell, text, textCell } from './decoders.js'
-import { readField } from './field.js'
 
 const MOST_LAYOUTS = 1000
 const TEXT_NULL = 0xfb

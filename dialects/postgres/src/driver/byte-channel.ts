@@ -1,9 +1,9 @@
 import { EventEmitter } from 'node:events'
 import type { Socket } from 'node:net'
 import { int4 } from '../rows/binary-decoders.js'
-import type { Descriptions } from '../rows/descriptions.js'
+import type { Descriptions } from '../rows/layouts.js'
 import { type Channel, DELIVERIES, type ParsedMessage, type Receiver } from './channel.js'
-import type { PgConnection } from './pg-api.js'
+import type { PgConnection } from './driver-api.js'
 
 const HEADER = 5
 const [DATA_ROW, DESCRIPTION, COMPLETE, READY, PARSED, BOUND, NO_DATA, IDLE] = Buffer.from('DTCZ12nI')

@@ -1,4 +1,4 @@
-import type { PgClient, PgConnection } from './pg-api.js'
+import type { PgClient, PgConnection } from './driver-api.js'
 
 const PATIENCE_MS = 10_000
 

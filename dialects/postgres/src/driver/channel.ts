@@ -1,4 +1,4 @@
-import type { Description, Descriptions, ParsedField } from '../rows/descriptions.js'
+import type { Description, Descriptions, ParsedField } from '../rows/layouts.js'
 
 /** Takes the server's replies to one exchange. */
 export interface Receiver {

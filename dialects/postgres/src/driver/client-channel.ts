@@ -1,6 +1,6 @@
-import type { Descriptions } from '../rows/descriptions.js'
+import type { Descriptions } from '../rows/layouts.js'
 import { type Channel, DELIVERIES, type ParsedMessage, type Receiver } from './channel.js'
-import type { PgClient } from './pg-api.js'
+import type { PgClient } from './driver-api.js'
 
 /** A query object, as `pg-cursor` is one. It holds the client's turn; the replies are heard on its connection. */
 class Turn {

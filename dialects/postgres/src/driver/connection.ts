@@ -7,10 +7,10 @@ import {
   QuernError,
   type ResultSink,
 } from '@quern/core/extend'
-import { type Descriptions, TYPE_QUERY } from '../rows/descriptions.js'
+import { type Descriptions, TYPE_QUERY } from '../rows/layouts.js'
 import { Collector } from './collector.js'
 import type { Exchange, ExchangeKind, HeldResult } from './exchange.js'
-import { Loader } from './loader.js'
+import { Loader } from './load.js'
 import type { Statements, Step } from './statements.js'
 import { CANCELLED, type Wire } from './wire.js'
 

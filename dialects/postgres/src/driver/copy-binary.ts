@@ -1,4 +1,5 @@
 import type { BulkLoad, CanonicalValue } from '@quern/core/extend'
+import { fitsInt64 } from '@quern/core/extend'
 import { EPOCH_MS } from '../rows/binary-decoders.js'
 import { putInt32 } from './messages.js'
 
@@ -55,8 +56,7 @@ const ENCODERS: ReadonlyMap<string, Encoder> = new Map<string, Encoder>([
   [
     'int8',
     {
-      room: (value) =>
-        (typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value)) ? 8 : Number.NaN,
+      room: (value) => ((typeof value === 'bigint' ? fitsInt64(value) : Number.isSafeInteger(value)) ? 8 : Number.NaN),
       write: (bytes, at, value: number | bigint) =>
         typeof value === 'bigint'
           ? bytes.writeBigInt64BE(value, at)

@@ -1,6 +1,6 @@
 import type { BulkLoad, CanonicalValue } from '@quern/core/extend'
-import { withoutNul } from '../encode.js'
-import { valueText } from '../literals.js'
+import { withoutNul } from '../values/encode.js'
+import { valueText } from '../values/literals.js'
 
 const PIECE_LENGTH = 12_000
 // biome-ignore lint/suspicious/noControlCharactersInRegex: NUL is looked for in the same pass, to be refused.

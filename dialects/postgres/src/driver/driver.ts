@@ -6,14 +6,14 @@ import {
   QuernError,
   type ResolvedSettings,
 } from '@quern/core/extend'
-import { Descriptions } from '../rows/descriptions.js'
+import { Descriptions } from '../rows/layouts.js'
 import { ByteChannel } from './byte-channel.js'
 import { requestCancel } from './cancel.js'
 import type { Channel } from './channel.js'
 import { ClientChannel } from './client-channel.js'
 import { type Link, PostgresConnection } from './connection.js'
+import type { PgClient, PgPool } from './driver-api.js'
 import { explain } from './explain.js'
-import type { PgClient, PgPool } from './pg-api.js'
 import { type Schema, Statements } from './statements.js'
 import { Wire } from './wire.js'
 

@@ -1,5 +1,5 @@
 import { QuernError, type ResultSink } from '@quern/core/extend'
-import type { Description } from '../rows/descriptions.js'
+import type { Description } from '../rows/layouts.js'
 import type { Receiver } from './channel.js'
 import type { Schema, Step } from './statements.js'
 

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto'
 import type { Command } from '@quern/core/extend'
 import { LRUCache } from 'lru-cache'
-import type { Description } from '../rows/descriptions.js'
+import type { Description } from '../rows/layouts.js'
 import type { MessageWriter } from './messages.js'
 
 const MOST_STATEMENTS = 500

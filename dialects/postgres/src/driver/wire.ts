@@ -1,8 +1,8 @@
 import type { ResultSink } from '@quern/core/extend'
 import type { Channel } from './channel.js'
+import type { PgClient } from './driver-api.js'
 import { Exchange, type ExchangeHost, type ExchangeKind } from './exchange.js'
 import { MessageWriter } from './messages.js'
-import type { PgClient } from './pg-api.js'
 import type { Schema, Step } from './statements.js'
 
 /** The state of a statement that was cancelled or timed out. */

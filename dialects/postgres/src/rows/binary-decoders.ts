@@ -1,4 +1,4 @@
-import { outOfTime } from './text-decoders.js'
+import { outOfTime } from './decoders.js'
 
 /** Reads a value from its bytes in a row. */
 export type ByteDecoder = (row: Buffer, start: number, end: number, column: string) => unknown

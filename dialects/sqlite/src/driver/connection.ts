@@ -5,7 +5,7 @@ import { LRUCache } from 'lru-cache'
 import { loadRows } from './load.js'
 import { LockWait } from './lock-wait.js'
 import type { SchemaWatch } from './schema-watch.js'
-import { PreparedStatement } from './statement.js'
+import { PreparedStatement } from './statements.js'
 
 const MOST_STATEMENTS = 500
 

@@ -1,0 +1,23 @@
+import type { Dialect } from './dialect.js'
+import type { Driver } from './driver.js'
+
+/** What a driver is told about its `Database`. */
+export interface DriverSettings {
+  /** False where no statement may stay prepared on the server. */
+  readonly prepare: boolean
+}
+
+/** Options that a connection string set. The options given to `connect` come first. */
+export interface SourceDefaults {
+  readonly timeoutMs?: number
+  readonly prepare?: boolean
+  readonly pool?: { readonly max?: number; readonly idleMs?: number; readonly acquireTimeoutMs?: number }
+}
+
+/** A database to connect to, as a dialect package's function makes it. It keeps passwords in a closure. */
+export interface Source {
+  readonly dialect: Dialect
+  readonly defaults?: SourceDefaults | undefined
+  /** Does no I/O. */
+  createDriver(settings: DriverSettings): Driver
+}

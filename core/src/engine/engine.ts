@@ -1,0 +1,170 @@
+import type { DatabaseOptions } from '../api/database-options.js'
+import type { Queryable } from '../api/queryable.js'
+import { Observer } from '../connections/observer.js'
+import { closed, Pool } from '../connections/pool.js'
+import { Replicas } from '../connections/replicas.js'
+import { LONGEST_TIMER_MS } from '../connections/stop.js'
+import type { Naming } from '../contract/column-type.js'
+import type { Dialect } from '../contract/dialect.js'
+import type { Source } from '../contract/source.js'
+import { describeValue } from '../errors/describe-value.js'
+import { QuernError } from '../errors/quern-error.js'
+import { Compiler } from '../params/compiler.js'
+import { Readers } from '../rows/readers.js'
+import { Ambient } from './ambient.js'
+import { checkOptions } from './check-options.js'
+import { Level } from './level.js'
+import type { Held } from './pin.js'
+import { pin } from './pin.js'
+
+const DEFAULT_IDLE_MS = 30_000
+const DEFAULT_ACQUIRE_TIMEOUT_MS = 30_000
+
+/** Makes what `onConnect` is given. The handles supply it, since the engine knows none of them. */
+export type ConnectionOf = (engine: Engine, level: Level) => Queryable
+
+/** All the state of one database: its pools, caches, hooks and open transactions. */
+export class Engine {
+  readonly dialect: Dialect
+  readonly naming: Naming | undefined
+  readonly timeoutMs: number
+  readonly compiler: Compiler
+  readonly readers: Readers
+  readonly observer: Observer
+  readonly pool: Pool
+  readonly replicas: Replicas
+  /** The open transactions that came from `begin`. */
+  readonly held = new Set<Held>()
+  readonly #connectionOf: ConnectionOf
+  readonly #ambient: Ambient
+  readonly #ownsAmbient: boolean
+  /** Transactions and pinned connections under way, which may yet need the pool. */
+  #active = 0
+  #whenQuiet: (() => void) | undefined
+  #closing: Promise<void> | undefined
+
+  constructor(source: Source, options: DatabaseOptions, connectionOf: ConnectionOf, ambient?: Ambient) {
+    checkOptions(options)
+    this.#connectionOf = connectionOf
+    this.dialect = checkSource(source).dialect
+    this.naming = options.naming
+    this.timeoutMs = options.timeoutMs ?? source.defaults?.timeoutMs ?? 0
+    this.compiler = new Compiler(this.dialect, this.naming)
+    this.readers = new Readers(this.naming)
+    this.observer = new Observer(this.dialect.name, options)
+    this.pool = this.#createPool(source, options)
+    const replicas = (options.replicas ?? []).map((replica) => this.#createPool(checkSource(replica), options))
+    this.replicas = new Replicas(replicas, this.observer)
+    this.#ambient = ambient ?? new Ambient()
+    this.#ownsAmbient = ambient === undefined
+  }
+
+  /** Whether any call, stream or transaction is unfinished. */
+  get busy(): boolean {
+    return this.#active > 0 || this.pool.busy || this.replicas.pools.some((pool) => pool.busy)
+  }
+
+  /** Where a call on the database runs: in the ambient transaction or pinned connection, or else in the pool. */
+  scope(): Pool | Level {
+    const ambient = this.#ambient.get(this) as Pool | Level | undefined
+    if (ambient !== undefined) return ambient
+    if (this.#closing !== undefined) throw closed()
+    return this.pool
+  }
+
+  /** Where a call on a level's handle runs: in the nested level that it is made inside, if any. */
+  innermost(level: Level): Level {
+    if (level.child === undefined && this.#ambient.get(this) === level) return level
+    for (const ambient of this.#ambient.values(this)) {
+      if (!(ambient instanceof Level)) continue
+      for (let outer: Level | undefined = ambient; outer !== undefined; outer = outer.parent) {
+        if (outer === level) return ambient
+      }
+    }
+    return level
+  }
+
+  /** Runs `work` with this as its ambient scope; with `undefined`, none. */
+  within<T>(scope: Pool | Level | undefined, work: () => T): T {
+    return this.#ambient.run(this, scope, work)
+  }
+
+  /** Ties work that is put off to the present tenant, if there are tenants. */
+  carry<T>(work: () => T): () => T {
+    return this.#ambient.carry(work)
+  }
+
+  /** The pool, for a transaction apart from `scope`. Refuses one that could only wait for its own caller. */
+  separate(scope: Pool | Level): Pool {
+    if (!(scope instanceof Level)) return scope
+    const levels = [scope, ...this.#ambient.values(this)].filter((level) => level instanceof Level && level.live)
+    if (new Set(levels.map((level) => (level as Level).session)).size < this.pool.max) return this.pool
+    const message = `An independent transaction needs another connection, but its caller holds all ${this.pool.max} that this database allows, so it would wait for ever. Nest it, or run it in afterCommit().`
+    throw new QuernError('UNSUPPORTED', message)
+  }
+
+  /** Counts a transaction or a pinned connection as running, until `exit`. */
+  enter(): void {
+    this.#active++
+  }
+
+  exit(): void {
+    if (--this.#active === 0) this.#whenQuiet?.()
+  }
+
+  /** Refuses new calls, lets running work finish, and closes every connection. */
+  close(): Promise<void> {
+    this.#closing ??= this.#close()
+    return this.#closing
+  }
+
+  /** Whether the present call is made inside a transaction or pinned connection that is still running. */
+  get enclosed(): boolean {
+    const ambient = this.#ambient.get(this)
+    return ambient instanceof Level && ambient.live
+  }
+
+  async #close(): Promise<void> {
+    if (this.#active > 0) {
+      const abandonHeld = (): void => {
+        for (const held of this.held) held.abort(closed())
+      }
+      // One that its holder never ends must not keep the database open for good.
+      const timer = setInterval(abandonHeld, Math.min(this.pool.patience.ms || Infinity, LONGEST_TIMER_MS))
+      await new Promise<void>((resolve) => {
+        this.#whenQuiet = resolve
+      })
+      clearInterval(timer)
+    }
+    // A read that a replica fails goes on to the primary, so that closes last.
+    if (this.replicas.pools.length > 0) await Promise.all(this.replicas.pools.map((pool) => pool.close()))
+    await this.pool.close()
+    if (this.#ownsAmbient) this.#ambient.dispose()
+  }
+
+  #createPool(source: Source, { pool, prepare, onConnect }: DatabaseOptions): Pool {
+    const { dialect, defaults } = source
+    if (dialect.name !== this.dialect.name) {
+      throw new QuernError('CONFIG', `A replica of a ${this.dialect.name} database cannot be ${dialect.name}.`)
+    }
+    const settings = {
+      max: pool?.max ?? defaults?.pool?.max,
+      idleMs: pool?.idleMs ?? defaults?.pool?.idleMs ?? DEFAULT_IDLE_MS,
+      acquireTimeoutMs: pool?.acquireTimeoutMs ?? defaults?.pool?.acquireTimeoutMs ?? DEFAULT_ACQUIRE_TIMEOUT_MS,
+    }
+    return new Pool(
+      source.createDriver({ prepare: prepare ?? defaults?.prepare ?? true }),
+      settings,
+      onConnect &&
+        (async (connection, owner) => {
+          await pin(connection, owner.driver, this.held, (level) => onConnect(this.#connectionOf(this, level)))
+        }),
+    )
+  }
+}
+
+function checkSource(source: Source): Source {
+  if (typeof source?.createDriver === 'function') return source
+  const message = `The connect of @quern/core takes a source, as a dialect package makes it, not ${describeValue(source)}. For a URL, use the connect of "quern".`
+  throw new QuernError('CONFIG', message)
+}

@@ -1,0 +1,166 @@
+import type {
+  CallOptions,
+  CancelOptions,
+  InsertOptions,
+  KeysetOptions,
+  PageOptions,
+  QueryOptions,
+  ReadOptions,
+  StatementOptions,
+  TransactionOptions,
+} from '../api/call-options.js'
+import { EXTENSION, type Extension, type Queryable, type Transaction } from '../api/queryable.js'
+import type { CallResult, CompiledStatement, KeysetPage, Page, ResultReader, Row } from '../api/results.js'
+import type { Pool } from '../connections/pool.js'
+import type { Dialect, Statement } from '../contract/dialect.js'
+import type { Engine } from '../engine/engine.js'
+import type { Level } from '../engine/level.js'
+import type { Route } from '../engine/route.js'
+import { QuernError } from '../errors/quern-error.js'
+import { retrace } from '../errors/retrace.js'
+import { queryKeyset } from '../paging/query-keyset.js'
+import { queryPage } from '../paging/query-page.js'
+import { firstValue } from '../rows/mapping-of.js'
+import { picks } from '../rows/picks.js'
+import type { Params } from '../sql/fragment.js'
+import { runTransaction } from '../transactions/run-transaction.js'
+import { callRoutine } from '../verbs/call-routine.js'
+import { execute } from '../verbs/execute.js'
+import { executeInsert } from '../verbs/execute-insert.js'
+import { executeScript } from '../verbs/execute-script.js'
+import { queryMultiple } from '../verbs/query-multiple.js'
+import { readRows } from '../verbs/read-rows.js'
+import { withRunner } from '../verbs/runner.js'
+import { stream } from '../verbs/stream.js'
+
+/** The verbs of a `Queryable`, over a route. They are documented on that interface. */
+export class Handle implements Queryable {
+  readonly #route: Route
+
+  constructor(route: Route) {
+    this.#route = route
+  }
+
+  get dialect(): Dialect {
+    return this.#route.engine().dialect
+  }
+
+  get [EXTENSION](): Extension {
+    return {
+      naming: this.#route.engine().naming,
+      withRunner: (options, work) => this.#run((engine, scope) => withRunner(engine, scope, options, work)),
+    }
+  }
+
+  query<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T[]> {
+    return readRows(this.#route, statement, params, options, options?.as, picks.all)
+  }
+
+  queryFirst<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T> {
+    return readRows(this.#route, statement, params, options, options?.as, picks.first)
+  }
+
+  queryFirstOrDefault<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T | null> {
+    return readRows(this.#route, statement, params, options, options?.as, picks.firstOrDefault)
+  }
+
+  querySingle<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T> {
+    return readRows(this.#route, statement, params, options, options?.as, picks.single)
+  }
+
+  querySingleOrDefault<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T | null> {
+    return readRows(this.#route, statement, params, options, options?.as, picks.singleOrDefault)
+  }
+
+  executeScalar<T = unknown>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T | null> {
+    return readRows(this.#route, statement, params, options, options?.as ?? firstValue, picks.firstOrDefault)
+  }
+
+  execute(statement: Statement, params?: Params | readonly Params[], options?: StatementOptions): Promise<number> {
+    return execute(this.#route, statement, params, options)
+  }
+
+  executeInsert<T = number>(statement: Statement, params?: Params, options?: InsertOptions<T>): Promise<T | null> {
+    return this.#run((engine, scope) => executeInsert(engine, scope, statement, params, options))
+  }
+
+  executeScript(script: Statement, options?: CancelOptions): Promise<void> {
+    return this.#run((engine, scope) => executeScript(engine, scope, script, options))
+  }
+
+  queryPage<T = Row>(statement: Statement, params: Params | undefined, options: PageOptions<T>): Promise<Page<T>> {
+    return this.#run((engine, scope) => queryPage(engine, scope, statement, params, options))
+  }
+
+  queryKeyset<T = Row>(
+    statement: Statement,
+    params: Params | undefined,
+    options: KeysetOptions<T>,
+  ): Promise<KeysetPage<T>> {
+    return this.#run((engine, scope) => queryKeyset(engine, scope, statement, params, options))
+  }
+
+  queryMultiple(statement: Statement, params?: Params, options?: ReadOptions): Promise<ResultReader> {
+    return this.#run((engine, scope) => queryMultiple(engine, scope, statement, params, options))
+  }
+
+  stream<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): AsyncIterableIterator<T> {
+    return stream(this.#route, statement, params, options)
+  }
+
+  compile(statement: Statement, params?: Params, options?: StatementOptions): CompiledStatement {
+    const { sql, values } = this.#route.engine().compiler.bind(statement, params, options?.variables)
+    return { sql, values: values as unknown[] }
+  }
+
+  call<T = Row>(name: string, params?: Params, options?: CallOptions<T>): Promise<CallResult<T>> {
+    return this.#run(() => callRoutine(this, name, params, options))
+  }
+
+  async transaction<T>(work: (tx: Transaction) => T | PromiseLike<T>, options?: TransactionOptions): Promise<T> {
+    checkCallback(work, 'transaction')
+    const engine = this.#route.engine()
+    const scope = this.#route.scope(engine)
+    return await runTransaction(engine, scope, (level) => work(new TransactionHandle(engine, level)), options)
+  }
+
+  async #run<T>(verb: (engine: Engine, scope: Pool | Level) => Promise<T>): Promise<T> {
+    try {
+      const engine = this.#route.engine()
+      return await verb(engine, this.#route.scope(engine))
+    } catch (error) {
+      throw retrace(error)
+    }
+  }
+}
+
+/** The verbs on one pinned connection. */
+export class ConnectionHandle extends Handle {
+  constructor(engine: Engine, level: Level) {
+    super({ engine: () => engine, scope: () => engine.innermost(level) })
+  }
+}
+
+/** The verbs in one transaction or savepoint. */
+export class TransactionHandle extends ConnectionHandle implements Transaction {
+  readonly #engine: Engine
+  readonly #level: Level
+
+  constructor(engine: Engine, level: Level) {
+    super(engine, level)
+    this.#engine = engine
+    this.#level = level
+  }
+
+  afterCommit(action: () => unknown): void {
+    checkCallback(action, 'afterCommit')
+    const level = this.#engine.innermost(this.#level)
+    if (!level.live) throw new QuernError('CLOSED', 'The transaction has ended, so it takes no afterCommit().')
+    level.afterCommit.push(this.#engine.carry(action))
+  }
+}
+
+/** Refuses something other than a function, such as a promise of work that has already started. */
+export function checkCallback(callback: unknown, verb: string): void {
+  if (typeof callback !== 'function') throw new QuernError('CONFIG', `${verb}() takes a function first.`)
+}

@@ -1,0 +1,56 @@
+import {
+  type Paging,
+  type PagingSyntax,
+  QuernError,
+  type ResultColumn,
+  type Scalar,
+  standardPaging,
+  TypedValue,
+} from '@quern/core/extend'
+
+/** A LIMIT that leaves nothing out. */
+export const EVERY_ROW = '18446744073709551615'
+const LONGEST_NAME = 64
+
+/** Paging with LIMIT and OFFSET. */
+export const paging: PagingSyntax = {
+  clause: (rows: Paging) => standardPaging(rows, EVERY_ROW),
+  count,
+  exactKey: (column: string): string => `cast(${column} as char)`,
+  captureKey,
+}
+
+/** A derived table's columns need distinct names. Only a CTE can rename them on both MySQL and MariaDB. */
+function count(columns: readonly string[], afterWith: boolean): { before: string; after: string } {
+  const names = new Set(columns.map((name) => name.toLowerCase()))
+  if (names.size === columns.length && columns.every((name) => name.length <= LONGEST_NAME)) {
+    return { before: 'select count(*) from (', after: ') quern_page' }
+  }
+  const list = columns.map((_name, index) => `c${index}`).join(', ')
+  return { before: `${afterWith ? ',' : 'with'} quern_page (${list}) as (`, after: ') select count(*) from quern_page' }
+}
+
+function captureKey({ name, type }: ResultColumn, decoded: unknown, text: unknown): Scalar | TypedValue {
+  switch (type) {
+    case 'datetime':
+    case 'timestamp':
+      return text as string
+    case 'decimal':
+      return new TypedValue({ kind: 'decimal' }, String(decoded))
+    case 'float':
+      // It is compared as the double that it widens to.
+      return Math.fround(decoded as number)
+    case 'enum':
+    case 'set':
+    case 'json':
+    case 'geometry':
+    case 'bit':
+      if (typeof decoded === 'boolean') return decoded
+      throw new QuernError(
+        'UNSUPPORTED',
+        `queryKeyset cannot order by "${name}": the type ${type} sorts in one way and compares in another. Cast it.`,
+      )
+    default:
+      return decoded as Scalar
+  }
+}

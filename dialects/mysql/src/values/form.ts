@@ -1,0 +1,32 @@
+import type { BoundValue, ParameterSite, SqlKind } from '@quern/core/extend'
+import { TypedValue } from '@quern/core/extend'
+import { decimalType, fits64Bits, MOST_DIGITS } from './sql-types.js'
+import { refuseInValuesRows } from './values-rows.js'
+
+const CASTS: Readonly<Partial<Record<SqlKind, string>>> = {
+  date: 'cast(? as date)',
+  time: 'cast(? as time(6))',
+  timestamp: 'cast(? as datetime(3))',
+  float: '(? + 0e0)',
+}
+
+/** The cast that gives a value which travels as text its own type back, where no column does. */
+export function form(site: ParameterSite | undefined): (value: BoundValue) => string {
+  if (site !== undefined) refuseInValuesRows(site)
+  const role = site?.role ?? 'equated'
+  if (role === 'assigned' || role === 'cast' || role === 'paging' || role === 'tested') return () => '?'
+  const compared = role === 'equated' || role === 'compared'
+  return (bound) => {
+    if (typeof bound === 'string' || typeof bound === 'number') return '?'
+    const typed = bound instanceof TypedValue ? bound : undefined
+    const value = typed === undefined ? bound : typed.value
+    // Text would be compared with a decimal as a double.
+    if (typeof value === 'bigint' ? !fits64Bits(value) : typed?.type.kind === 'decimal') return asDecimal(value)
+    if (compared) return '?'
+    return (value instanceof Date ? CASTS.timestamp : typed && CASTS[typed.type.kind]) ?? '?'
+  }
+}
+
+function asDecimal(value: unknown): string {
+  return `cast(? as decimal(${MOST_DIGITS}, ${decimalType(value === null ? [] : [String(value)]).scale}))`
+}

@@ -1,0 +1,13 @@
+import type { Paging, PagingSyntax, Scalar } from '@quern/core/extend'
+import { QuernError, standardPaging } from '@quern/core/extend'
+
+/** Paging with LIMIT and OFFSET. */
+export const paging: PagingSyntax = {
+  clause: (paging: Paging) => standardPaging(paging, '-1'),
+  // An expression has no declared type, so its value arrives as it is stored.
+  exactKey: (column: string): string => `+${column}`,
+  captureKey(column, _decoded, stored): Scalar {
+    if (typeof stored !== 'number' || Number.isFinite(stored)) return stored as Scalar
+    throw new QuernError('UNSUPPORTED', `queryKeyset cannot order by "${column.name}", which holds an infinity.`)
+  },
+}
