@@ -82,6 +82,7 @@ export class Pool implements Scope {
 
   release(connection: Connection): void {
     if (connection.alive && connection.inTransaction) void this.#rollBack(connection)
+    else if (connection.alive && connection.session?.drifted) void this.#restore(connection)
     else if (!connection.alive || this.driver.borrowed) void this.#discard(connection)
     else this.#place(connection)
   }
@@ -148,6 +149,17 @@ export class Pool implements Scope {
     if (connection.alive && !connection.inTransaction) return this.release(connection)
     connection.destroy()
     await this.#discard(connection)
+  }
+
+  async #restore(connection: Connection): Promise<void> {
+    try {
+      await connection.session?.restore()
+    } catch {
+      // No caller may have it as it is, and a new one starts right.
+      connection.destroy()
+    }
+    if (connection.alive && !this.driver.borrowed) this.#place(connection)
+    else await this.#discard(connection)
   }
 
   async #discard(connection: Connection | undefined): Promise<void> {

@@ -14,6 +14,8 @@ export interface Scope {
   readonly driver: Driver
   /** Whether the connection outlasts the call, so that a transaction may stay open on it. */
   readonly pinned: boolean
+  /** Whether its caller asked for one connection, and so for the settings made on it to stay. */
+  readonly keepsSettings?: boolean
   /** Whether Quern has a transaction open in it. */
   readonly transactional: boolean
   /** Gives the caller sole use of a connection, at once where it can. */

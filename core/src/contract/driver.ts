@@ -17,6 +17,8 @@ export interface Command {
   readonly mode: 'cached' | 'once' | 'plain'
   /** Whether it may change anything. */
   readonly writes: boolean
+  /** From `ScriptStatement.data`. */
+  readonly data?: string | undefined
 }
 
 /** Takes a statement's results as they arrive. Its methods never throw. */
@@ -52,6 +54,20 @@ export interface BulkLoad {
 }
 
 /**
+ * Keeps one caller's session settings from reaching the next. The essentials are those that values depend on, such
+ * as the zone and the encoding. Where a method rejects, core cuts the connection.
+ */
+export interface SessionGuard {
+  /** Whether an essential may have changed. Core then calls `restore` before another caller gets the connection. */
+  readonly drifted: boolean
+  /** Takes the essentials as they are now, after `onConnect`, for the ones to restore. */
+  adopt(): void | Promise<void>
+  restore(): void | Promise<void>
+  /** Notes every setting that these statements could change, and gives what puts them back. */
+  save(statements: readonly string[]): Promise<() => void | Promise<void>>
+}
+
+/**
  * One connection. Core gives it one thing to do at a time. A method fails with the driver's own error or a
  * `QuernError`, and settles only when the connection is ready for the next call or no longer `alive`.
  */
@@ -65,6 +81,8 @@ export interface Connection {
   readonly reused?: boolean
   /** True where BEGIN can wait for a lock, and `cancel` ends that wait with nothing begun. */
   readonly cancelsBegin?: boolean
+  /** Absent where a statement cannot change what Quern relies on. */
+  readonly session?: SessionGuard
   /** Runs a statement. A synchronous driver returns nothing. */
   run(command: Command, sink: ResultSink): void | Promise<void>
   /** Runs statements in order, in as few round trips as it can, up to the first that fails. */

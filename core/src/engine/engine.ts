@@ -158,6 +158,7 @@ export class Engine {
       onConnect &&
         (async (connection, owner) => {
           await pin(connection, owner.driver, this.held, (level) => onConnect(this.#connectionOf(this, level)))
+          await connection.session?.adopt()
         }),
     )
   }

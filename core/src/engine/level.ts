@@ -44,6 +44,10 @@ export class Level implements Scope {
     this.depth = parent?.transactional ? parent.depth + 1 : 0
   }
 
+  get keepsSettings(): boolean {
+    return this.parent?.keepsSettings ?? !this.transactional
+  }
+
   /** Waits until no other statement or nested level of this one is under way. */
   takeTurn(caller: Stop): undefined | Promise<undefined> {
     if (!this.live) throw this.#ended()

@@ -15,6 +15,7 @@ const READS = new Set(['select', 'with', 'values', 'table', 'show', 'describe', 
 const WRITES = new Set(['insert', 'update', 'delete', 'merge', 'replace', 'into'])
 const BATCH_WRITES = new Set(['exec', 'execute', 'create', 'alter', 'drop', 'truncate'])
 const CONTROL = new Set(['commit', 'end', 'rollback', 'abort', 'savepoint', 'release'])
+const SETS = new Set(['set', 'reset', 'use', 'pragma'])
 const AFTER_BEGIN = /^(|tran|transaction|work|deferred|immediate|exclusive|isolation|read|deferrable|distributed)$/
 
 /** Reads a statement's traits off its tokens. */
@@ -44,4 +45,12 @@ function holdsWrite(sql: ScannedSql, batches: boolean): boolean {
     if (next !== Token.Open && next !== Token.Comma && !['for', 'key', 'as'].includes(sql.word(index - 1))) return true
   }
   return false
+}
+
+/** Whether a statement does nothing but change a setting of the session. */
+export function onlySets(sql: ScannedSql): boolean {
+  // A versioned comment opens with an operator and a number.
+  let first = 0
+  while (first < sql.count && sql.kind(first) !== Token.Word) first++
+  return SETS.has(sql.word(first))
 }

@@ -5,6 +5,8 @@ export interface ScriptStatement {
   readonly text: string
   /** Where it starts in the script. */
   readonly offset: number
+  /** Lines of data that follow it in the script, for the driver to send with it. */
+  readonly data?: string | undefined
 }
 
 const ROUTINES = new Set(['trigger', 'function', 'procedure', 'event'])

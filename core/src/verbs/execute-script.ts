@@ -1,4 +1,5 @@
 import type { CancelOptions } from '../api/call-options.js'
+import type { Call } from '../connections/call.js'
 import { leftOpen } from '../connections/call.js'
 import type { Scope } from '../connections/scope.js'
 import type { Dialect, Statement } from '../contract/dialect.js'
@@ -7,13 +8,25 @@ import { withCall } from '../engine/with-call.js'
 import { inSource } from '../errors/in-source.js'
 import { QuernError } from '../errors/quern-error.js'
 import type { BoundCommand } from '../params/compiler.js'
-import { traitsOf } from '../params/traits.js'
+import { onlySets, traitsOf } from '../params/traits.js'
 import { CountingSink } from '../rows/sinks.js'
 import { checkSqlLength, positionOf, scan } from '../sql/scan.js'
 import type { ScriptStatement } from '../sql/split-statements.js'
 import { splitStatements } from '../sql/split-statements.js'
 
-/** `executeScript`: each statement in turn, on one connection. It opens no transaction of its own. */
+interface ScriptCommand extends BoundCommand {
+  /** Whether it does nothing but change a setting. */
+  readonly sets: boolean
+}
+
+type Restore = () => void | Promise<void>
+
+const RESTORING: BoundCommand = { sql: 'restore the settings', values: [], mode: 'plain', writes: false }
+
+/**
+ * `executeScript`: each statement in turn, on one connection. It opens no transaction of its own. What it sets ends
+ * with it, unless setting is all that it does, or its caller has pinned the connection.
+ */
 export async function executeScript(
   engine: Engine,
   scope: Scope,
@@ -38,21 +51,46 @@ export async function executeScript(
   if (statements.length === 0) return
   await withCall(engine, scope, options, async (call) => {
     call.managesTransaction = true
-    const commands = statements.map((statement) => commandOf(statement.text, dialect))
+    const commands = statements.map((statement) => commandOf(statement, dialect))
     const sink = new CountingSink()
     let index = 0
+    let restore: Restore | undefined
     try {
       // What may not run in a transaction is refused before any of the script has run.
-      for (; index < commands.length && scope.transactional; index++) call.admit(commands[index] as BoundCommand)
-      for (index = 0; index < commands.length; index++) {
-        const running = call.send(commands[index] as BoundCommand, sink)
+      for (; index < commands.length && scope.transactional; index++) call.admit(commands[index] as ScriptCommand)
+      index = 0
+      if (!scope.keepsSettings && !commands.every(({ sets }) => sets)) restore = await saveSettings(call, commands)
+      for (; index < commands.length; index++) {
+        const running = call.send(commands[index] as ScriptCommand, sink)
         if (running !== undefined) await running
       }
+      if (!scope.pinned && call.connection.inTransaction) throw leftOpen('The script')
     } catch (error) {
       throw at(error, statements[index]?.offset)
+    } finally {
+      if (restore !== undefined) await restoreSettings(call, restore)
     }
-    if (!scope.pinned && call.connection.inTransaction) throw at(leftOpen('The script'))
   })
+}
+
+async function saveSettings(call: Call, commands: readonly ScriptCommand[]): Promise<Restore | undefined> {
+  const { session } = call.connection
+  if (session === undefined) return undefined
+  const first: BoundCommand = { sql: (commands[0] as ScriptCommand).sql, values: [], mode: 'plain', writes: false }
+  call.admit(first)
+  return await call.attempt(first, () => session.save(commands.map(({ sql }) => sql)))
+}
+
+/** It never fails: the script's own outcome is the one to report, and a connection that is cut keeps no setting. */
+async function restoreSettings(call: Call, restore: Restore): Promise<void> {
+  const { connection } = call
+  try {
+    // The rollback of a transaction that the script left open could undo the restoring.
+    if (!call.scope.pinned && connection.inTransaction) await call.control('rollback')
+    if (connection.alive) await call.attempt(RESTORING, restore, true)
+  } catch {
+    connection.destroy()
+  }
 }
 
 function split(text: string, dialect: Dialect): readonly ScriptStatement[] {
@@ -65,8 +103,8 @@ function split(text: string, dialect: Dialect): readonly ScriptStatement[] {
   return dialect.splitScript?.(text) ?? splitStatements(scan(text, dialect.lexical))
 }
 
-function commandOf(text: string, dialect: Dialect): BoundCommand {
+function commandOf({ text, data }: ScriptStatement, dialect: Dialect): ScriptCommand {
   const scanned = scan(text, dialect.lexical)
   const traits = traitsOf(scanned, dialect)
-  return { sql: scanned.text, values: [], mode: 'plain', writes: traits.writes, traits }
+  return { sql: scanned.text, values: [], mode: 'plain', writes: traits.writes, traits, data, sets: onlySets(scanned) }
 }
