@@ -6,12 +6,14 @@ import { tmpdir } from 'node:os'
 import { delimiter, join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { promisify } from 'node:util'
-import { createConnection } from 'mysql2/promise'
+import { createConnection, type RowDataPacket } from 'mysql2/promise'
+import { AWKWARD_MYSQL } from './awkward.js'
+import { release } from './releases.js'
 import { freePort, type Server, type ServerOptions } from './server.js'
 
 const run = promisify(execFile)
 const START_TIMEOUT_MS = 60_000
-const STORAGE = ['--innodb-log-file-size=16M', '--innodb-doublewrite=0']
+const STORAGE = ['--loose-innodb-log-file-size=16M', '--innodb-doublewrite=0']
 const SETTINGS = {
   bind_address: '127.0.0.1',
   character_set_server: 'utf8mb4',
@@ -34,9 +36,10 @@ function findProgram(...names: string[]): string | undefined {
   return names.flatMap((name) => directories.map((directory) => join(directory, name + suffix))).find(existsSync)
 }
 
-/** The path of mariadbd or mysqld, if one is on PATH. */
+/** The path of the MySQL that QUERN_MYSQL_VERSION names; otherwise of mariadbd or mysqld, if one is on PATH. */
 export function findMysql(): string | undefined {
-  return findProgram('mariadbd', 'mysqld')
+  const version = process.env.QUERN_MYSQL_VERSION
+  return version ? release('mysqld', version) : findProgram('mariadbd', 'mysqld')
 }
 
 async function initialise(program: string, common: string[]): Promise<void> {
@@ -77,7 +80,20 @@ async function waitUntilReady(child: ChildProcess, port: number): Promise<void> 
   }
 }
 
-/** Starts a throwaway MariaDB or MySQL server from PATH. Its `restart` is a crash and a recovery. */
+/** Makes a user who may do all but what would exempt it from `init_connect`, and gives its name. */
+async function ordinaryUser(port: number): Promise<string> {
+  const connection = await createConnection({ host: '127.0.0.1', port, user: 'root', multipleStatements: true })
+  const [rows] = await connection.query<RowDataPacket[]>('select version() as version')
+  const exempting = rows[0]?.version.includes('MariaDB') ? 'super, connection admin' : 'super, connection_admin'
+  const user = "tester@'127.0.0.1'"
+  await connection.query(
+    `create user ${user}; grant all on *.* to ${user} with grant option; revoke ${exempting} on *.* from ${user}`,
+  )
+  await connection.end()
+  return 'tester'
+}
+
+/** Starts a throwaway MariaDB or MySQL server. Its `restart` is a crash and a recovery. */
 export async function startMysql(options: ServerOptions = {}): Promise<Server> {
   const program = findMysql()
   if (program === undefined) throw new Error(MYSQL_ADVICE)
@@ -86,13 +102,16 @@ export async function startMysql(options: ServerOptions = {}): Promise<Server> {
   const user = process.getuid?.() === 0 ? ['--user=root'] : []
   // Servers that share a tmpdir delete each other's temporary tables as they start.
   const common = ['--no-defaults', `--datadir=${join(directory, 'data')}`, `--tmpdir=${directory}`, ...user, ...STORAGE]
+  const settings = { ...SETTINGS, ...(options.awkward && AWKWARD_MYSQL), ...options.settings }
   const flags = [
     ...common,
     `--port=${port}`,
     `--socket=${join(directory, 'socket')}`,
     '--loose-mysqlx=0',
     '--loose-debug-no-sync',
-    ...Object.entries({ ...SETTINGS, ...options.settings }).map(([name, value]) => `--${name}=${value}`),
+    // The binary log syncs each commit, and restricts which functions and triggers may be created.
+    '--skip-log-bin',
+    ...Object.entries(settings).map(([name, value]) => `--${name}=${value}`),
   ]
   let child: ChildProcess | undefined
   const discard = (): void => {
@@ -117,7 +136,7 @@ export async function startMysql(options: ServerOptions = {}): Promise<Server> {
     throw error
   }
   return {
-    url: `mysql://root@127.0.0.1:${port}/quern`,
+    url: `mysql://${options.awkward ? await ordinaryUser(port) : 'root'}@127.0.0.1:${port}/quern`,
     stop,
     async restart(whileDown?: () => Promise<void>): Promise<void> {
       await kill(child)

@@ -14,6 +14,8 @@ export interface Server {
 export interface ServerOptions {
   /** The server's own settings by name, over the defaults, such as `{ max_connections: 20 }`. */
   readonly settings?: Readonly<Record<string, string | number>>
+  /** Starts it with the defaults in awkward.ts. */
+  readonly awkward?: boolean
 }
 
 /** A loopback port that nothing listens on. */

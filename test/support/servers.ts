@@ -1,7 +1,8 @@
+import { isAwkward } from './awkward.js'
 import { findMysql, MYSQL_ADVICE, startMysql } from './mysql-server.js'
 import { startPostgres } from './postgres-server.js'
 import { isSelected } from './selection.js'
-import type { Server } from './server.js'
+import type { Server, ServerOptions } from './server.js'
 
 export type { Server, ServerOptions } from './server.js'
 export { findMysql, startMysql, startPostgres }
@@ -15,7 +16,7 @@ export interface StartedServers {
 
 /** Starts each server that the selected targets need and the environment does not name. */
 export async function startMissingServers(): Promise<StartedServers> {
-  const wanted = new Map<string, () => Promise<Server>>()
+  const wanted = new Map<string, (options: ServerOptions) => Promise<Server>>()
   if (!process.env.QUERN_POSTGRES_URL && (isSelected('postgres') || isSelected('postgres-pool'))) {
     wanted.set('QUERN_POSTGRES_URL', startPostgres)
   }
@@ -31,7 +32,7 @@ export async function startMissingServers(): Promise<StartedServers> {
   }
   const outcomes = await Promise.allSettled(
     [...wanted].map(async ([variable, start]) => {
-      const server = await start()
+      const server = await start({ awkward: isAwkward() })
       servers.push(server)
       env[variable] = server.url
     }),
