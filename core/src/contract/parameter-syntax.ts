@@ -81,6 +81,11 @@ export interface ParameterSyntax {
    * call is made once for a site, the inner one for every value.
    */
   form?(site: ParameterSite | undefined): (value: BoundValue) => string
+  /**
+   * Every form in which a value may be stored, where there are several that the database does not hold equal. A test
+   * for equality with the value then looks for each.
+   */
+  storedAs?(value: ListItem): readonly ListItem[] | undefined
   /** The text that replaces `[NOT] IN @list`. An empty list gives false, or true if negated, even for NULL. */
   list(list: ValueList, binder: Binder): string
   /** The text that replaces `(a, b) [NOT] IN @pairs`. */

@@ -95,6 +95,7 @@ export class Compiler implements RenderContext {
       const slot = slots[index] as Slot
       const value = given[index]
       if (!isScalar(value) && !(value instanceof TypedValue)) return undefined
+      if (typeof value === 'object' && slot.equality !== undefined && parameters.storedAs?.(value)) return undefined
       if (slot.form !== undefined && slot.form(value) !== last.forms[index]) return undefined
       values[index] = parameters.encode(value, slot.label)
       if (types !== undefined) types[index] = parameters.typeOf?.(value) as string

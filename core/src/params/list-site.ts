@@ -15,6 +15,8 @@ export interface ListSite {
   readonly bracketed: boolean
   /** The columns of a tuple operand. */
   readonly columns: readonly Span[] | undefined
+  /** For an equality that is written as a list: the text to put before and after the `IN (…)`. */
+  readonly around?: readonly [before: string, after: string]
 }
 
 /** The words after which a condition starts. */

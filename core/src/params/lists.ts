@@ -44,7 +44,7 @@ export function checkList(
     throw new QuernError('INVALID_PARAMETER', message)
   }
   checkLength(given.length, label)
-  if (width === 1 && allScalar(given)) return { items: given, width, packed: false }
+  if (width === 1 && allScalar(given)) return { items: inEveryForm(given, dialect), width, packed: false }
   const check = (item: unknown, index: number): ListItem => {
     if (isScalar(item)) return item
     const bound = item instanceof Wrapped ? bindable(item, `${label}[${index}]`, dialect, naming) : item
@@ -58,7 +58,16 @@ export function checkList(
     else if (Array.isArray(item) && item.length === width) items[index] = Array.from(item, (part) => check(part, index))
     else throw new QuernError('INVALID_PARAMETER', `${label}[${index}] must be an array of ${width} values.`)
   }
-  return { items, width, packed: false }
+  return { items: inEveryForm(items, dialect), width, packed: false }
+}
+
+/** The items, with each one that may be stored in several forms given in all of them. */
+function inEveryForm(items: CheckedList['items'], { parameters }: Dialect): CheckedList['items'] {
+  if (parameters.storedAs === undefined || items.every((item) => typeof item !== 'object')) return items
+  const forms = (item: ListItem): readonly ListItem[] => parameters.storedAs?.(item) ?? [item]
+  const tuples = (row: readonly ListItem[]): ListItem[][] =>
+    row.reduce<ListItem[][]>((heads, item) => heads.flatMap((head) => forms(item).map((form) => [...head, form])), [[]])
+  return items.flatMap((item): CheckedList['items'] => (Array.isArray(item) ? tuples(item) : forms(item)))
 }
 
 /** Packs the lists that do not fit in `room` placeholders, the longest first, and pads the others. */

@@ -3,6 +3,7 @@ import type { BoundValue } from '../contract/values.js'
 import { QuernError } from '../errors/quern-error.js'
 import { positionOf } from '../sql/scan.js'
 import { type ScannedSql, Token } from '../sql/scanned-sql.js'
+import { equalitySite } from './equality-site.js'
 import { type ListSite, listSite } from './list-site.js'
 import { type Enclosure, roleOf } from './roles.js'
 
@@ -18,6 +19,8 @@ export interface Slot {
   /** `test` is `@x IS [NOT] NULL`. */
   readonly kind: 'value' | 'test' | 'literal' | 'list'
   readonly list: ListSite | undefined
+  /** How it is tested for equality, where a value may be stored in several forms: alone, or in a written-out list. */
+  readonly equality: ListSite | 'listed' | undefined
   /** The keyword of the clause that it stands in directly; `(` inside other brackets. */
   readonly clause: string
   /**
@@ -54,6 +57,7 @@ export function findSlots(sql: ScannedSql, dialect: Dialect, variables: readonly
       if (!literal && (own?.has(token) || leftAlone.has(name.toLowerCase()))) continue
       const list = literal ? undefined : listSite(sql, token, inner.owner, outer.at(-1)?.owner)
       const role = roleOf(sql, token, inner)
+      const mayEquate = dialect.parameters.storedAs !== undefined && !literal && !list && role !== 'assigned'
       slots.push({
         name,
         label: literal ? `{=${name}}` : `@${name}`,
@@ -62,6 +66,7 @@ export function findSlots(sql: ScannedSql, dialect: Dialect, variables: readonly
         offset: sql.start(token),
         kind: literal ? 'literal' : list ? 'list' : role === 'tested' ? 'test' : 'value',
         list,
+        equality: mayEquate ? equalityOf(sql, token, inner) : undefined,
         clause: inner.direct ? inner.clause : '(',
         repeats: dialect.lexical.batches === true || (grouped && REPEATING.has(inner.clause)),
         form: literal || list ? undefined : dialect.parameters.form?.({ sql, index: token, role, owner: inner.owner }),
@@ -69,6 +74,11 @@ export function findSlots(sql: ScannedSql, dialect: Dialect, variables: readonly
     }
   }
   return slots
+}
+
+function equalityOf(sql: ScannedSql, token: number, { owner, direct }: Enclosure): Slot['equality'] {
+  const whole = ['(', ','].includes(sql.slice(token - 1)) && [')', ','].includes(sql.slice(token + 1))
+  return whole && owner === 'in' && !direct ? 'listed' : equalitySite(sql, token)
 }
 
 function followClause(sql: ScannedSql, token: number, enclosure: Enclosure): void {

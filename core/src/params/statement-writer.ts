@@ -1,10 +1,10 @@
 import type { Naming } from '../contract/column-type.js'
 import type { Dialect } from '../contract/dialect.js'
 import type { Binder, ListItem } from '../contract/parameter-syntax.js'
-import { type BoundValue, TableValue } from '../contract/values.js'
+import { type BoundValue, TableValue, TypedValue } from '../contract/values.js'
 import { QuernError } from '../errors/quern-error.js'
 import { Token } from '../sql/scanned-sql.js'
-import { bindable } from './bindable.js'
+import { bindable, isScalar } from './bindable.js'
 import { identifierText, literalText } from './inline.js'
 import type { ListSite } from './list-site.js'
 import { type CheckedList, checkList, fitLists, itemsOf } from './lists.js'
@@ -63,7 +63,8 @@ export class StatementWriter implements Binder {
   }
 
   #checkLists(): void {
-    const { slots } = this.#plan
+    const slots = this.#plan.slots.map((slot) => this.#asList(slot))
+    this.#ordered = slots
     const lists: CheckedList[] = []
     let nested = false
     for (const slot of slots) {
@@ -80,6 +81,18 @@ export class StatementWriter implements Binder {
     const { max, maxListed } = this.#dialect.parameters
     if (lists.length > 0) fitLists(lists, max - (slots.length - lists.length), maxListed)
     if (nested) this.#ordered = slots.toSorted((a, b) => startOf(a) - startOf(b) || b.position - a.position)
+  }
+
+  /** An equality with a value that may be stored in several forms is a list of those. */
+  #asList(slot: Slot): Slot {
+    return typeof slot.equality === 'object' && this.#storedForms(slot) ? { ...slot, list: slot.equality } : slot
+  }
+
+  #storedForms({ position, label }: Slot): readonly ListItem[] | undefined {
+    const given = this.#given[position]
+    const typed = given instanceof Wrapped && given.wrapping.kind === 'typed'
+    const value = typed ? bindable(given, label, this.#dialect, this.#naming) : given
+    return isScalar(value) || value instanceof TypedValue ? this.#dialect.parameters.storedAs?.(value) : undefined
   }
 
   /** The text between two offsets, with the slots from `#ordered[first]` on that lie in it filled. */
@@ -114,6 +127,8 @@ export class StatementWriter implements Binder {
         throw new QuernError('INVALID_PARAMETER', `${label} is an output argument, which only call() takes.`)
       }
     }
+    const stored = slot.equality === 'listed' ? this.#storedForms(slot) : undefined
+    if (stored !== undefined) return this.#inline(stored.map((item) => this.bind(item)).join(', '))
     // Whether a list is null is all that a null test needs to know of it.
     const testsList = slot.kind === 'test' && itemsOf(given) !== undefined
     const value = testsList ? 1 : bindable(given, label, this.#dialect, this.#naming)
@@ -151,6 +166,7 @@ export class StatementWriter implements Binder {
     const write = (): string =>
       parameters.list({ label, negated, packed: list.packed, items: list.items as ListItem[] }, this)
     const test = slot.repeats ? this.#once(slot, negated ? 'not in' : 'in', write) : write()
+    if (site.around !== undefined) return site.around[0] + test + site.around[1]
     // The constant lets a planner see that nothing matches, without reading the table.
     return list.items.length === 0 && !negated && operand !== '' ? `(${operand}${test} and 1 = 0)` : operand + test
   }

@@ -1,5 +1,5 @@
-import type { BoundValue, ParameterSite } from '@quern/core/extend'
-import { plainValue, Token, TypedValue } from '@quern/core/extend'
+import type { BoundValue, ListItem, ParameterSite } from '@quern/core/extend'
+import { plainValue, Token, TypedValue, timestampText } from '@quern/core/extend'
 import { fitsNumber } from './encode.js'
 
 const DAY_MS = 86_400_000
@@ -18,6 +18,11 @@ export function form(site: ParameterSite | undefined): (value: BoundValue) => st
     if (value.type.kind === 'float') return 'cast(? as real)'
     return calculates && value.type.kind === 'decimal' && fitsNumber(value.value) ? 'cast(? as numeric)' : '?'
   }
+}
+
+/** A `date` column holds a day with no time, and a timestamp column holds its midnight in full. */
+export function storedAs(item: ListItem): ListItem[] | undefined {
+  return isMidnight(item) ? [item, timestampText(plainValue(item) as Date, 'A value').slice(0, 10)] : undefined
 }
 
 /** Whether an equal value counts with the greater ones: `a >= @x`, `a < @x`, `a between @x and b`, or mirrored. */

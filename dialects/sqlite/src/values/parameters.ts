@@ -1,6 +1,6 @@
 import type { ParameterSyntax } from '@quern/core/extend'
 import { encode } from './encode.js'
-import { form } from './form.js'
+import { form, storedAs } from './form.js'
 import { list, tuples } from './lists.js'
 import { table } from './table.js'
 
@@ -13,6 +13,7 @@ export const parameters: ParameterSyntax = {
   booleans: ['0', '1'],
   encode,
   form,
+  storedAs,
   list,
   tuples,
   table,
