@@ -16,9 +16,15 @@ import { checkOptions } from './check-options.js'
 import { Level } from './level.js'
 import type { Held } from './pin.js'
 import { pin } from './pin.js'
+import { UnknownOptions } from './unknown-options.js'
 
 const DEFAULT_IDLE_MS = 30_000
 const DEFAULT_ACQUIRE_TIMEOUT_MS = 30_000
+
+/** An `afterCommit` action. It is `live` while closing has to wait for it. */
+interface Action {
+  live: boolean
+}
 
 /** Makes what `onConnect` is given. The handles supply it, since the engine knows none of them. */
 export type ConnectionOf = (engine: Engine, level: Level) => Queryable
@@ -31,12 +37,15 @@ export class Engine {
   readonly compiler: Compiler
   readonly readers: Readers
   readonly observer: Observer
+  readonly unknownOptions: UnknownOptions
   readonly pool: Pool
   readonly replicas: Replicas
   /** The open transactions that came from `begin`. */
   readonly held = new Set<Held>()
   readonly #connectionOf: ConnectionOf
   readonly #ambient: Ambient
+  /** The ambient key of the `afterCommit` actions that a call is made in. */
+  readonly #actions = {}
   readonly #ownsAmbient: boolean
   /** Transactions and pinned connections under way, which may yet need the pool. */
   #active = 0
@@ -52,6 +61,7 @@ export class Engine {
     this.compiler = new Compiler(this.dialect, this.naming)
     this.readers = new Readers(this.naming)
     this.observer = new Observer(this.dialect.name, options)
+    this.unknownOptions = new UnknownOptions(this.observer)
     this.pool = this.#createPool(source, options)
     const replicas = (options.replicas ?? []).map((replica) => this.#createPool(checkSource(replica), options))
     this.replicas = new Replicas(replicas, this.observer)
@@ -112,8 +122,20 @@ export class Engine {
     if (--this.#active === 0) this.#whenQuiet?.()
   }
 
+  /** Runs an action that follows a commit. Its transaction counts as running, unless the action closes the database. */
+  async afterCommit(home: Pool | Level, action: () => unknown): Promise<void> {
+    const running: Action = { live: true }
+    await this.observer.shield(() => this.#ambient.run(this.#actions, running, () => this.within(home, action)))
+    if (running.live) running.live = false
+    else this.enter()
+  }
+
   /** Refuses new calls, lets running work finish, and closes every connection. */
   close(): Promise<void> {
+    for (const action of this.#ambient.values(this.#actions) as Action[]) {
+      if (action.live) this.exit()
+      action.live = false
+    }
     this.#closing ??= this.#close()
     return this.#closing
   }

@@ -13,6 +13,7 @@ import { EXTENSION, type Extension, type Queryable, type Transaction } from '../
 import type { CallResult, CompiledStatement, KeysetPage, Page, ResultReader, Row } from '../api/results.js'
 import type { Pool } from '../connections/pool.js'
 import type { Dialect, Statement } from '../contract/dialect.js'
+import type { Mappable } from '../contract/row-mapping.js'
 import type { Engine } from '../engine/engine.js'
 import type { Level } from '../engine/level.js'
 import type { Route } from '../engine/route.js'
@@ -21,7 +22,7 @@ import { retrace } from '../errors/retrace.js'
 import { queryKeyset } from '../paging/query-keyset.js'
 import { queryPage } from '../paging/query-page.js'
 import { firstValue } from '../rows/mapping-of.js'
-import { picks } from '../rows/picks.js'
+import { type Pick, picks } from '../rows/picks.js'
 import type { Params } from '../sql/fragment.js'
 import { runTransaction } from '../transactions/run-transaction.js'
 import { callRoutine } from '../verbs/call-routine.js'
@@ -32,6 +33,7 @@ import { queryMultiple } from '../verbs/query-multiple.js'
 import { readRows } from '../verbs/read-rows.js'
 import { withRunner } from '../verbs/runner.js'
 import { stream } from '../verbs/stream.js'
+import { checkCall, OPTIONS } from './call-options.js'
 
 /** The verbs of a `Queryable`, over a route. They are documented on that interface. */
 export class Handle implements Queryable {
@@ -53,42 +55,46 @@ export class Handle implements Queryable {
   }
 
   query<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T[]> {
-    return readRows(this.#route, statement, params, options, options?.as, picks.all)
+    return this.#read(statement, params, options, options?.as, picks.all)
   }
 
   queryFirst<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T> {
-    return readRows(this.#route, statement, params, options, options?.as, picks.first)
+    return this.#read(statement, params, options, options?.as, picks.first)
   }
 
   queryFirstOrDefault<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T | null> {
-    return readRows(this.#route, statement, params, options, options?.as, picks.firstOrDefault)
+    return this.#read(statement, params, options, options?.as, picks.firstOrDefault)
   }
 
   querySingle<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T> {
-    return readRows(this.#route, statement, params, options, options?.as, picks.single)
+    return this.#read(statement, params, options, options?.as, picks.single)
   }
 
   querySingleOrDefault<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T | null> {
-    return readRows(this.#route, statement, params, options, options?.as, picks.singleOrDefault)
+    return this.#read(statement, params, options, options?.as, picks.singleOrDefault)
   }
 
   executeScalar<T = unknown>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T | null> {
-    return readRows(this.#route, statement, params, options, options?.as ?? firstValue, picks.firstOrDefault)
+    return this.#read(statement, params, options, options?.as ?? firstValue, picks.firstOrDefault)
   }
 
   execute(statement: Statement, params?: Params | readonly Params[], options?: StatementOptions): Promise<number> {
+    checkCall(this.#route, OPTIONS.common, options, statement, params)
     return execute(this.#route, statement, params, options)
   }
 
   executeInsert<T = number>(statement: Statement, params?: Params, options?: InsertOptions<T>): Promise<T | null> {
+    checkCall(this.#route, OPTIONS.insert, options, statement, params)
     return this.#run((engine, scope) => executeInsert(engine, scope, statement, params, options))
   }
 
   executeScript(script: Statement, options?: CancelOptions): Promise<void> {
+    checkCall(this.#route, OPTIONS.common, options)
     return this.#run((engine, scope) => executeScript(engine, scope, script, options))
   }
 
   queryPage<T = Row>(statement: Statement, params: Params | undefined, options: PageOptions<T>): Promise<Page<T>> {
+    checkCall(this.#route, OPTIONS.page, options)
     return this.#run((engine, scope) => queryPage(engine, scope, statement, params, options))
   }
 
@@ -97,23 +103,28 @@ export class Handle implements Queryable {
     params: Params | undefined,
     options: KeysetOptions<T>,
   ): Promise<KeysetPage<T>> {
+    checkCall(this.#route, OPTIONS.keyset, options)
     return this.#run((engine, scope) => queryKeyset(engine, scope, statement, params, options))
   }
 
   queryMultiple(statement: Statement, params?: Params, options?: ReadOptions): Promise<ResultReader> {
+    checkCall(this.#route, OPTIONS.common, options, statement, params)
     return this.#run((engine, scope) => queryMultiple(engine, scope, statement, params, options))
   }
 
   stream<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): AsyncIterableIterator<T> {
+    checkCall(this.#route, OPTIONS.common, options, statement, params)
     return stream(this.#route, statement, params, options)
   }
 
   compile(statement: Statement, params?: Params, options?: StatementOptions): CompiledStatement {
+    checkCall(this.#route, OPTIONS.common, options, statement, params)
     const { sql, values } = this.#route.engine().compiler.bind(statement, params, options?.variables)
     return { sql, values: values as unknown[] }
   }
 
   call<T = Row>(name: string, params?: Params, options?: CallOptions<T>): Promise<CallResult<T>> {
+    checkCall(this.#route, OPTIONS.call, options)
     return this.#run(() => callRoutine(this, name, params, options))
   }
 
@@ -122,6 +133,17 @@ export class Handle implements Queryable {
     const engine = this.#route.engine()
     const scope = this.#route.scope(engine)
     return await runTransaction(engine, scope, (level) => work(new TransactionHandle(engine, level)), options)
+  }
+
+  #read<T>(
+    statement: Statement,
+    params: Params | undefined,
+    options: ReadOptions | undefined,
+    as: Mappable | undefined,
+    pick: Pick,
+  ): Promise<T> {
+    checkCall(this.#route, OPTIONS.common, options, statement, params)
+    return readRows(this.#route, statement, params, options, as, pick)
   }
 
   async #run<T>(verb: (engine: Engine, scope: Pool | Level) => Promise<T>): Promise<T> {

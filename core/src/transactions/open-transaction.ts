@@ -71,7 +71,7 @@ export class OpenTransaction {
     if (this.#bracket.reset.length > 0) await this.#leave()
     else this.#release()
     if (heir !== undefined) return
-    for (const action of actions) await this.#engine.observer.shield(() => this.#engine.within(this.#home, action))
+    for (const action of actions) await this.#engine.afterCommit(this.#home, action)
   }
 
   /** Stops what is running and rolls back. It never fails: the error that led here is the one to report. */
