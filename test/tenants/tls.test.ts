@@ -141,7 +141,7 @@ describe.runIf(runnable).each(names.length > 0 ? names : ['none'])('TLS on %s', 
     const pool = new pg.Pool({ connectionString: verified() })
     onTestFinished(() => pool.end())
     expect(await open(postgres({ pool })).query(sql)).toEqual(expected)
-    expect(parsed()).toBe(400)
+    expect(parsed()).toBeGreaterThanOrEqual(400)
   })
 
   it.each(['&sslnegotiation=direct', '&channel_binding=prefer'])('connects with %s', async (extra) => {

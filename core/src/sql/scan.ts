@@ -19,10 +19,16 @@ const PUNCTUATION: Readonly<Record<string, TokenKind>> = {
   '.': Token.Dot,
 }
 
+/**
+ * Finds what a script holds besides SQL, such as a client's commands. It is asked before each token and comment, and
+ * gives the offset to go on from: `at` itself for SQL. `statement` is where the first token since the last `;` starts.
+ */
+export type PassOver = (at: number, statement: number) => number
+
 /** Divides SQL into tokens, in linear time. An unclosed string, name or comment is `INVALID_STATEMENT`. */
-export function scan(text: string, rules: LexicalRules): ScannedSql {
+export function scan(text: string, rules: LexicalRules, passOver?: PassOver): ScannedSql {
   checkSqlLength(text)
-  return new Scanner(text, rules).scan()
+  return new Scanner(text, rules).scan(passOver)
 }
 
 /** Refuses text past the size limit. */
@@ -62,13 +68,14 @@ class Scanner {
   #tokens = new Int32Array(64 * TOKEN_WIDTH)
   #used = 0
   #depth = 0
+  #statement: number | undefined
 
   constructor(text: string, rules: LexicalRules) {
     this.#text = text
     this.#rules = rules
   }
 
-  scan(): ScannedSql {
+  scan(passOver: PassOver | undefined): ScannedSql {
     const text = this.#text
     // A no-break space or a byte-order mark comes with pasted text, and a server would take it for a letter.
     let tidy = ''
@@ -79,11 +86,17 @@ class Scanner {
       else if (isSpace(code)) {
         tidy += `${text.slice(copied, at)} `
         copied = ++at
-      } else if (isLetter(code)) at = this.#word(at)
-      else if (isDigit(code)) at = this.#add(Token.Number, at, this.#endOfWord(at))
-      else at = this.#symbol(at, text[at] as string)
+      } else {
+        const next = passOver === undefined ? at : passOver(at, this.#statement ?? at)
+        at = next > at ? next : this.#token(at, code)
+      }
     }
     return new ScannedSql(tidy + text.slice(copied), this.#tokens.slice(0, this.#used), this.#comments)
+  }
+
+  #token(at: number, code: number): number {
+    if (isLetter(code)) return this.#word(at)
+    return isDigit(code) ? this.#add(Token.Number, at, this.#endOfWord(at)) : this.#symbol(at, this.#text[at] as string)
   }
 
   #word(start: number): number {
@@ -208,6 +221,7 @@ class Scanner {
       this.#tokens = grown
     }
     if (kind === Token.Close) this.#depth--
+    this.#statement = kind === Token.Semicolon ? undefined : (this.#statement ?? start)
     const tokens = this.#tokens
     tokens[this.#used++] = kind
     tokens[this.#used++] = start

@@ -106,5 +106,7 @@ function split(text: string, dialect: Dialect): readonly ScriptStatement[] {
 function commandOf({ text, data }: ScriptStatement, dialect: Dialect): ScriptCommand {
   const scanned = scan(text, dialect.lexical)
   const traits = traitsOf(scanned, dialect)
-  return { sql: scanned.text, values: [], mode: 'plain', writes: traits.writes, traits, data, sets: onlySets(scanned) }
+  // A batch may go on to do anything, which only its driver can tell.
+  const sets = !dialect.lexical.batches && onlySets(scanned)
+  return { sql: scanned.text, values: [], mode: 'plain', writes: traits.writes, traits, data, sets }
 }

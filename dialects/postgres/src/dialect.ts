@@ -4,6 +4,7 @@ import { lexical } from './sql/lexical.js'
 import { paging } from './sql/paging.js'
 import { quote } from './sql/quote.js'
 import { likeIgnoringCase } from './sql/search.js'
+import { splitScript } from './sql/split-script.js'
 import { transactions } from './sql/transactions.js'
 import { writes } from './sql/writes.js'
 import { parameters } from './values/parameters.js'
@@ -18,6 +19,7 @@ export const dialect: Dialect = {
   writes,
   quote,
   likeIgnoringCase,
+  splitScript,
   insertKey: returningKey,
   call,
 }

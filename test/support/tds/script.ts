@@ -21,6 +21,8 @@ export type Step =
   | { readonly outputs: readonly unknown[] }
   /** Waits for the client's ATTENTION. `interrupt` then stops; `finish` carries on as if it came too late. */
   | { readonly onAttention: 'interrupt' | 'finish'; readonly rollback?: boolean }
+  /** A token of any other kind, as it goes on the wire. */
+  | { readonly bytes: readonly number[] }
   /** Cuts the connection. */
   | { readonly cut: true }
 

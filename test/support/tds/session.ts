@@ -105,6 +105,7 @@ export class Session {
     for (const step of steps) {
       if ('cut' in step) return void this.#socket.destroy()
       if ('outputs' in step) outputs = step.outputs
+      else if ('bytes' in step) this.#write(Buffer.from(step.bytes))
       else if ('transaction' in step) this.#changeTransaction(step.transaction)
       else if ('count' in step)
         this.#write(tokens.done(ending, Status.more, COMMANDS[step.command ?? 'update'], step.count))

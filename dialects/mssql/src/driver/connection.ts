@@ -9,6 +9,7 @@ import { type Exchange, startExchange } from './exchange.js'
 import { FATAL_SEVERITY, isCancel } from './explain.js'
 import { BULK_OPTIONS, type BulkColumn, bulkColumns, describeTarget, plainInsert, Target } from './load.js'
 import { Reply } from './reply.js'
+import { Session } from './session.js'
 import { type Facts, NO_FACTS, type StatementFacts } from './statements.js'
 import type { WireTypes } from './wire-parameters.js'
 
@@ -43,6 +44,7 @@ const OPTIONS = {
 export class MssqlConnection implements Connection {
   readonly serverVersion: string
   readonly reused: boolean
+  readonly session = new Session()
   readonly #link: Link
   readonly #shared: Shared
   readonly #origin: Origin
@@ -146,8 +148,10 @@ export class MssqlConnection implements Connection {
     return this.#start(watch, (callback) => {
       const request = new this.#shared.tedious.Request(this.#textOf(command, facts), callback)
       // Temporary tables and SET options outlive a batch, but not a call of sp_executesql.
-      if (command.values.length === 0) this.#link.execSqlBatch(request)
-      else {
+      if (command.values.length === 0) {
+        this.session.sending(command.sql)
+        this.#link.execSqlBatch(request)
+      } else {
         this.#shared.types.bind(request, command)
         this.#link.execSql(request)
       }

@@ -1,3 +1,5 @@
+import type { Socket } from 'node:net'
+import type { Readable } from 'node:stream'
 import type { Metadata } from '../rows/columns.js'
 
 // The parts of `mssql` and `tedious` that Quern uses. They are written out here, so that no declaration needs
@@ -48,11 +50,12 @@ export interface Bulk {
   addColumn(name: string, type: DataType, options: TypeOptions & { readonly nullable: boolean }): void
 }
 
-/** A `tedious.Connection`. Its properties are not documented; its methods are, but for the last two. */
+/** A `tedious.Connection`. Its properties are not documented; its methods are, but for the last three. */
 export interface Link {
   /** Each request's parser hands every token to the `debug` that the connection had when the reply began. */
   debug: { token(token: ReplyToken): void }
   readonly config: { options: Readonly<Record<string, unknown>> }
+  readonly socket: Socket | undefined
   readonly closed: boolean
   readonly inTransaction: boolean
   readonly databaseCollation: unknown
@@ -65,6 +68,7 @@ export interface Link {
   close(): void
   getIsolationLevelText(level: unknown): string
   sendLogin7Packet(): void
+  createTokenStreamParser(message: unknown, handler: unknown): { readonly parser: Readable }
 }
 
 /** The `tedious` module. */

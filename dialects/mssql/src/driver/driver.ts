@@ -6,6 +6,7 @@ import { watchTokens } from './exchange.js'
 import { explain } from './explain.js'
 import { requireEncryption } from './require-encryption.js'
 import { StatementFacts } from './statements.js'
+import { surviveUnreadableReplies } from './unreadable-reply.js'
 import { WireTypes } from './wire-parameters.js'
 
 const INSTALL = 'mssql tedious@19'
@@ -26,6 +27,7 @@ export function ownDriver(config: Readonly<Record<string, unknown>>): Driver {
         options: { ...(config.options as object | undefined) },
         beforeConnect(link: Link): void {
           requireEncryption(link)
+          surviveUnreadableReplies(link)
           watchTokens(link, (token) => {
             if (token.name !== 'LOGINACK') return
             const { major, minor, buildNumHi = 0, buildNumLow = 0 } = token.progVersion
@@ -62,6 +64,7 @@ export function borrowingDriver(pool: Pool): Driver {
         throw new QuernError('CONFIG', "The pool given to mssql() must come from 'mssql', not 'mssql/msnodesqlv8'.")
       }
       const reused = seen.has(link)
+      if (!reused) surviveUnreadableReplies(link)
       seen.add(link)
       return new MssqlConnection(link, shared, { serverVersion: '', reused, release: () => pool.release(link) })
     },

@@ -1,12 +1,22 @@
-import { positionOf, QuernError, type ScannedSql, type ScriptStatement, scan, Token } from '@quern/core/extend'
+import {
+  clientCommand,
+  positionOf,
+  QuernError,
+  type ScannedSql,
+  type ScriptStatement,
+  scan,
+  Token,
+} from '@quern/core/extend'
 import { lexical } from './lexical.js'
 
 const MOST_REPEATS = 100_000
+const COMMAND =
+  /(?<=(?:^|[\r\n])[ \t]*)(?:!!|:(?:r|setvar|connect|on +error|out|error|exit|quit|reset|ed|list|listvar|serverlist|perftrace|help|xml)\b)/iy
 const LINE_BREAK = /[\r\n]/
 
 /** Divides a script into batches at each line that holds only `GO`. `GO 3` runs its batch three times. */
 export function splitScript(script: string): ScriptStatement[] {
-  const sql = scan(script, lexical)
+  const sql = scan(script, lexical, (at) => refuseCommand(script, at))
   const batches: ScriptStatement[] = []
   let first = 0
   let from = 0
@@ -29,6 +39,14 @@ export function splitScript(script: string): ScriptStatement[] {
   }
   addBatch(sql.count, 1)
   return batches
+}
+
+function refuseCommand(script: string, at: number): number {
+  if (script[at] !== ':' && script[at] !== '!') return at
+  COMMAND.lastIndex = at
+  const command = COMMAND.exec(script)?.[0]
+  if (command !== undefined) throw clientCommand(script, at, command, 'sqlcmd')
+  return at
 }
 
 function startsLine(sql: ScannedSql, index: number): boolean {

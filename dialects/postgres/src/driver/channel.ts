@@ -5,6 +5,8 @@ export interface Receiver {
   /** The description that the next result is likely to have. */
   readonly expected: Description | undefined
   parsed(): void
+  /** The types of the statement's parameters. */
+  typed(types: readonly number[]): void
   bound(): void
   described(description: Description): void
   /** A row as an array of text, or as a DataRow's bytes, which nothing writes over later. */
@@ -28,6 +30,7 @@ export interface Channel {
 /** The members of `pg`'s parsed messages that are used. */
 export interface ParsedMessage {
   readonly fields?: readonly unknown[]
+  readonly dataTypeIDs?: readonly number[]
   readonly text?: string
   readonly status?: string
 }
@@ -37,6 +40,7 @@ export const DELIVERIES: Readonly<
   Record<string, (receiver: Receiver, message: ParsedMessage, descriptions: Descriptions) => void>
 > = {
   parseComplete: (receiver) => receiver.parsed(),
+  parameterDescription: (receiver, { dataTypeIDs }) => receiver.typed(dataTypeIDs ?? []),
   bindComplete: (receiver) => receiver.bound(),
   rowDescription: (receiver, { fields }, descriptions) =>
     receiver.described(descriptions.fromFields(fields as ParsedField[])),

@@ -11,6 +11,7 @@ import { type Descriptions, TYPE_QUERY } from '../rows/layouts.js'
 import { Collector } from './collector.js'
 import type { Exchange, ExchangeKind, HeldResult } from './exchange.js'
 import { Loader } from './load.js'
+import { Session } from './session.js'
 import type { Statements, Step } from './statements.js'
 import { CANCELLED, type Wire } from './wire.js'
 
@@ -21,6 +22,8 @@ export interface Link {
   readonly wire: Wire
   readonly statements: Statements
   readonly descriptions: Descriptions
+  /** Made by the first connection on it. */
+  session?: Session
 }
 
 /** How a connection's client is reached and given up. */
@@ -36,13 +39,17 @@ export class PostgresConnection implements Connection {
   /** Nothing depends on it. */
   readonly serverVersion = ''
   readonly reused: boolean
+  readonly session: Session
   readonly #wire: Wire
   readonly #statements: Statements
   readonly #descriptions: Descriptions
   readonly #tenure: Tenure
-  #loader: Loader | undefined
+  #knownLoader: Loader | undefined
 
-  constructor({ wire, statements, descriptions }: Link, tenure: Tenure) {
+  constructor(link: Link, tenure: Tenure) {
+    const { wire, statements, descriptions } = link
+    link.session ??= new Session(wire, (sql, values) => this.#ask(sql, values))
+    this.session = link.session
     this.#wire = wire
     this.#statements = statements
     this.#descriptions = descriptions
@@ -60,6 +67,9 @@ export class PostgresConnection implements Connection {
 
   run(command: Command, sink: ResultSink): Promise<void> {
     if (command.mode !== 'plain') return this.runAll([command], sink)
+    if (this.#wire.reported.garbles) return this.#inUtf8().then(() => this.run(command, sink))
+    if (command.data !== undefined) return this.#loader().copy(command.sql, [command.data], sink)
+    this.#wire.reported.sending(command.sql)
     this.#wire.writer.query(command.sql)
     const running = this.#exchange('simple', sink, NO_STEPS)
     return command.sql === 'commit' ? running.then(checkCommitted) : (running as Promise<never>)
@@ -67,6 +77,7 @@ export class PostgresConnection implements Connection {
 
   /** One write and one Sync: after a failure the server skips the rest. */
   runAll(commands: readonly Command[], sink: ResultSink): Promise<void> {
+    if (this.#wire.reported.garbles) return this.#inUtf8().then(() => this.runAll(commands, sink))
     const { writer } = this.#wire
     const steps = commands.map((command) => this.#statements.write(writer, command, 0))
     writer.sync()
@@ -77,6 +88,7 @@ export class PostgresConnection implements Connection {
     const wire = this.#wire
     let exchange: Exchange | undefined
     const start = async (count: number): Promise<boolean> => {
+      if (wire.reported.garbles) await this.#inUtf8()
       // Types cannot be looked up while the cursor is open, so its columns are asked for first.
       await this.#describe(command.sql)
       const step = this.#statements.write(wire.writer, { ...command, mode: 'once' }, count)
@@ -101,13 +113,9 @@ export class PostgresConnection implements Connection {
     }
   }
 
-  load(load: BulkLoad): Promise<number | undefined> {
-    this.#loader ??= new Loader(this.#wire, {
-      run: (command, sink) => this.run(command, sink),
-      describe: (sql) => this.#describe(sql),
-      startCopy: (sink) => this.#exchange('load', sink, NO_STEPS),
-    })
-    return this.#loader.load(load)
+  async load(load: BulkLoad): Promise<number | undefined> {
+    if (this.#wire.reported.garbles) await this.#inUtf8()
+    return await this.#loader().load(load)
   }
 
   cancel(): Promise<void> {
@@ -123,10 +131,31 @@ export class PostgresConnection implements Connection {
     this.#tenure.destroy()
   }
 
+  #loader(): Loader {
+    this.#knownLoader ??= new Loader(this.#wire, {
+      run: (command, sink) => this.run(command, sink),
+      describe: (sql) => this.#describe(sql),
+      startCopy: (sink) => this.#exchange('load', sink, NO_STEPS),
+    })
+    return this.#knownLoader
+  }
+
+  async #ask(sql: string, values: readonly unknown[]): Promise<unknown[][]> {
+    const sink = new Collector()
+    await this.run({ sql, values, mode: 'once', writes: false }, sink)
+    return sink.rows
+  }
+
+  async #inUtf8(): Promise<void> {
+    this.#wire.writer.query("set client_encoding = 'UTF8'")
+    await this.#exchange('simple', new Collector(), NO_STEPS)
+    this.#wire.reported.note('client_encoding', 'UTF8')
+  }
+
   /** A statement's columns, without running it. */
   async #describe(sql: string): Promise<Layout> {
     const sink = new Collector()
-    this.#wire.writer.parse('', sql).describe('S').sync()
+    this.#wire.writer.parse('', sql).describe('S', '').sync()
     await this.#exchange('steps', sink, NO_STEPS)
     return sink.layout
   }
@@ -139,8 +168,11 @@ export class PostgresConnection implements Connection {
     again?: readonly Command[],
   ): Promise<unknown> {
     return new Promise((resolve, reject) => {
-      this.#wire.start(kind, sink, steps, ({ error, stale, held, lastTag }) => {
-        if (error === undefined) resolve(held === undefined ? lastTag : this.#release(held, sink))
+      this.#wire.start(kind, sink, steps, ({ error, stale, held, lastTag, hasRows }) => {
+        // The change is reported only at the end, when text may already have been misread.
+        if (this.#wire.reported.garbles && (steps.length > 1 || (hasRows && kind === 'steps')))
+          reject(error ?? garbled())
+        else if (error === undefined) resolve(held === undefined ? lastTag : this.#release(held, sink))
         else if (stale && again !== undefined && !this.inTransaction) resolve(this.runAll(again, sink))
         else reject(error)
       })
@@ -159,16 +191,15 @@ export class PostgresConnection implements Connection {
   /** Looks up the types that results were held back for, and hands the results over. */
   async #release(held: readonly HeldResult[], sink: ResultSink): Promise<void> {
     const oids = new Set(held.flatMap(({ description }) => description.fields.map(({ oid }) => oid)))
-    const command: Command = { sql: TYPE_QUERY, values: [`{${[...oids]}}`], mode: 'once', writes: false }
-    const types = new Collector()
+    let types: unknown[][]
     try {
-      await this.run(command, types)
+      types = await this.#ask(TYPE_QUERY, [`{${[...oids]}}`])
     } catch (error) {
       // The caller's statement is done, so a cancel request came too late for it.
       if ((error as { code?: unknown }).code !== CANCELLED || this.inTransaction) throw error
       return this.#release(held, sink)
     }
-    for (const row of types.rows) this.#descriptions.learn(row)
+    for (const row of types) this.#descriptions.learn(row)
     this.#replay(held, sink)
   }
 
@@ -184,4 +215,11 @@ export class PostgresConnection implements Connection {
 function checkCommitted(tag: unknown): void {
   if (tag === 'ROLLBACK')
     throw new QuernError('TRANSACTION_ABORTED', 'The transaction had failed, and was rolled back.')
+}
+
+function garbled(): QuernError {
+  return new QuernError(
+    'UNSUPPORTED',
+    'A statement changed client_encoding, which would garble text. Quern needs UTF8.',
+  )
 }

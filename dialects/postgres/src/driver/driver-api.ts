@@ -4,6 +4,7 @@ import type { Socket } from 'node:net'
 /** The parts of `pg.Connection` that are used. */
 export interface PgConnection extends EventEmitter {
   readonly stream: Socket
+  ssl: unknown
   /** Not public: it feeds a stream's bytes to the parser, and emits each message on `this`. */
   attachListeners?(this: unknown, stream: unknown): void
   connect(portOrPath: number | string, host?: string): void
@@ -16,7 +17,7 @@ export interface PgClient extends EventEmitter {
   readonly connection: PgConnection
   readonly host: string
   readonly port: number
-  readonly ssl: unknown
+  ssl: unknown
   readonly sslNegotiation?: string
   readonly processID: number
   readonly secretKey: number

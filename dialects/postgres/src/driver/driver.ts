@@ -1,3 +1,4 @@
+import { isIP } from 'node:net'
 import {
   type Connection,
   type Driver,
@@ -13,7 +14,8 @@ import type { Channel } from './channel.js'
 import { ClientChannel } from './client-channel.js'
 import { type Link, PostgresConnection } from './connection.js'
 import type { PgClient, PgPool } from './driver-api.js'
-import { explain } from './explain.js'
+import { ending, explain } from './explain.js'
+import { Reported, STARTUP } from './reported.js'
 import { type Schema, Statements } from './statements.js'
 import { Wire } from './wire.js'
 
@@ -21,6 +23,9 @@ const CONNECT_TIMEOUT_MS = 10_000
 /** How long a server may take to say goodbye. */
 const CLOSE_MS = 1000
 const SERVER_CLOSED = 'The server closed the connection.'
+const SET_STARTUP = Object.entries(STARTUP)
+  .map(([name, value]) => `set ${name} = '${value}'`)
+  .join('; ')
 const NO_TLS = 'The server does not support SSL connections'
 
 /** What one database's connections share. */
@@ -33,10 +38,10 @@ class Shared {
     this.#prepare = prepare
   }
 
-  link(client: PgClient, channel: Channel, owned: boolean): Link {
+  link(client: PgClient, channel: Channel, reported: Reported, owned: boolean): Link {
     const { descriptions } = this
-    const wire = new Wire(client, channel, this.#schema, owned)
-    return { wire, statements: new Statements(this.#schema, this.#prepare), descriptions }
+    const wire = new Wire(client, channel, this.#schema, reported, owned)
+    return { wire, statements: new Statements(wire, this.#prepare), descriptions }
   }
 }
 
@@ -63,10 +68,11 @@ export function borrowingDriver(pool: PgPool, settings: DriverSettings): Driver 
   const known = new Map<PgClient, { readonly link: Link; forget(): void }>()
   const adopt = (client: PgClient): Link => {
     const channel = new ClientChannel(client, shared.descriptions)
-    const link = shared.link(client, channel, false)
+    const link = shared.link(client, channel, new Reported(client.connection), false)
     const forget = (): void => {
       known.delete(client)
       channel.detach()
+      link.wire.reported.detach()
       client.connection.stream.off('close', forget)
       link.wire.lose(new Error(SERVER_CLOSED))
     }
@@ -76,7 +82,9 @@ export function borrowingDriver(pool: PgPool, settings: DriverSettings): Driver 
   }
   const open = async (): Promise<Connection> => {
     if (pool.options?.pipeline) throw new QuernError('CONFIG', 'A pg.Pool with "pipeline" set is not supported.')
-    const client = await pool.connect()
+    const client = await pool.connect().catch((error: unknown) => {
+      throw ending(error)
+    })
     if (client.connection?.stream === undefined) {
       client.release()
       throw new QuernError('CONFIG', 'A pool of pg-native clients is not supported. Pass a plain pg.Pool.')
@@ -85,7 +93,7 @@ export function borrowingDriver(pool: PgPool, settings: DriverSettings): Driver 
     const link = known.get(client)?.link ?? adopt(client)
     const lose = (error: unknown): void => link.wire.lose(error)
     client.on('error', lose)
-    return new PostgresConnection(link, {
+    const connection = new PostgresConnection(link, {
       reused,
       cancel: () => requestCancel(client, undefined),
       close(): void {
@@ -94,6 +102,8 @@ export function borrowingDriver(pool: PgPool, settings: DriverSettings): Driver 
       },
       destroy: () => void client.connection.stream.destroy(),
     })
+    // Whatever the pool's owner has set since Quern last had it stays.
+    return reused && !connection.session.drifted ? connection : await prepared(connection, false)
   }
   const close = (): void => {
     for (const { forget } of known.values()) forget()
@@ -106,9 +116,11 @@ async function openClient(options: Record<string, unknown>, shared: Shared): Pro
   const config = { connectionTimeoutMillis: CONNECT_TIMEOUT_MS, keepAlive: true, ...options, pipeline: false }
   const client = new pg.Client(config) as unknown as PgClient
   const channel = ByteChannel.attach(client.connection, shared.descriptions)
+  const reported = new Reported(client.connection)
+  checkAddress(client)
   // As start-up parameters, which a pooler carries from one of its servers to the next.
   const startup = client.getStartupConf?.bind(client)
-  if (startup !== undefined) client.getStartupConf = () => ({ ...startup(), TimeZone: 'UTC', DateStyle: 'ISO' })
+  if (startup !== undefined) client.getStartupConf = () => ({ ...startup(), ...STARTUP })
   const destroy = (): void => void client.connection.stream.destroy()
   let link: Link | undefined
   client.on('error', (error: unknown) => {
@@ -117,12 +129,12 @@ async function openClient(options: Record<string, unknown>, shared: Shared): Pro
   })
   try {
     await client.connect()
-    if (startup === undefined) await client.query("set time zone 'UTC'; set datestyle = 'ISO'")
+    if (startup === undefined) await client.query(SET_STARTUP)
   } catch (error) {
     destroy()
-    throw error
+    throw ending(error)
   }
-  link = shared.link(client, channel ?? new ClientChannel(client, shared.descriptions), true)
+  link = shared.link(client, channel ?? new ClientChannel(client, shared.descriptions), reported, true)
   const { wire } = link
   client.connection.stream.once('close', () => wire.lose(new Error(SERVER_CLOSED)))
   const close = async (): Promise<void> => {
@@ -131,10 +143,26 @@ async function openClient(options: Record<string, unknown>, shared: Shared): Pro
     await client.end()
     clearTimeout(timer)
   }
-  return new PostgresConnection(link, {
-    reused: false,
-    cancel: () => requestCancel(client, options.stream),
-    close,
-    destroy,
-  })
+  const cancel = (): Promise<void> => requestCancel(client, options.stream)
+  return await prepared(new PostgresConnection(link, { reused: false, cancel, close, destroy }), true)
+}
+
+async function prepared(connection: PostgresConnection, owned: boolean): Promise<Connection> {
+  try {
+    if (owned) await connection.session.start()
+    await connection.session.adopt()
+    return connection
+  } catch (error) {
+    connection.destroy()
+    await connection.close()
+    throw error
+  }
+}
+
+/** Some versions of `pg` tell TLS no host for an IP address, so Node would check the certificate against "localhost". */
+function checkAddress(client: PgClient): void {
+  if (!client.ssl || !isIP(client.host)) return
+  // `pg` hides the key from a spread.
+  const own = typeof client.ssl === 'object' ? Object.getOwnPropertyDescriptors(client.ssl) : {}
+  client.ssl = client.connection.ssl = Object.defineProperties({ host: client.host }, own)
 }

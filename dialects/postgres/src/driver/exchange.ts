@@ -1,16 +1,16 @@
 import { QuernError, type ResultSink } from '@quern/core/extend'
 import type { Description } from '../rows/layouts.js'
 import type { Receiver } from './channel.js'
-import type { Schema, Step } from './statements.js'
+import type { Step } from './statements.js'
 
 const COUNTED = /^(?:INSERT \d+|UPDATE|DELETE|MERGE|COPY) (\d+)$/
-const CHANGES_SCHEMA = /^(?:ALTER|DROP|DISCARD|DEALLOCATE)/
 /** The classes of error that a statement prepared for an older schema can meet while it is bound. */
-const STALE = /^(?:0A|22|26|42|08P01)/
+const STALE = /^(?:0A|22|26|42|08P01|XX000)/
 
 /** What an exchange needs of its connection. */
 export interface ExchangeHost {
-  readonly schema: Schema
+  /** A statement that is neither a read nor a write has ended with this tag. */
+  did(tag: string): void
   /** Refuses the data that the server asks for. */
   refuseCopy(): void
   /** The server has failed a COPY whose data was refused. */
@@ -38,6 +38,8 @@ export class Exchange implements Receiver {
   /** Whether it failed before anything ran, in a way that preparing its statement again may mend. */
   stale = false
   lastTag = ''
+  /** Whether a result has begun. */
+  hasRows = false
   /** The results from the first with an unknown type on. */
   held: HeldResult[] | undefined = undefined
   readonly #host: ExchangeHost
@@ -61,6 +63,11 @@ export class Exchange implements Receiver {
     this.#parsed = true
   }
 
+  typed(types: readonly number[]): void {
+    const statement = this.steps[this.#step]?.statement
+    if (statement !== undefined) statement.types = types
+  }
+
   bound(): void {
     this.#bound = true
   }
@@ -68,6 +75,7 @@ export class Exchange implements Receiver {
   described(description: Description): void {
     const statement = this.steps[this.#step]?.statement
     if (statement !== undefined) statement.description = description
+    this.hasRows = true
     if (description.layout !== undefined && this.held === undefined) this.sink.begin(description.layout)
     else {
       this.held ??= []
@@ -87,7 +95,7 @@ export class Exchange implements Receiver {
     if (tag !== 'SELECT') {
       const count = COUNTED.exec(tag)?.[1]
       if (count !== undefined) this.sink.matched += Number(count)
-      else if (CHANGES_SCHEMA.test(tag)) this.#host.schema.epoch++
+      else this.#host.did(tag)
     }
     if (this.kind === 'cursor') this.#host.paused(this, false)
   }

@@ -12,8 +12,6 @@ const CODES: Readonly<Record<string, ErrorCode>> = {
   '25P02': 'TRANSACTION_ABORTED',
   '55P03': 'TIMEOUT',
 }
-/** Connection failures, refused logins, an unknown database, too many clients, and sessions that the server ended. */
-const CONNECTION_STATES = /^(?:08(?!P01)|28|3D000|53300|57P0|25P0[34])/
 
 /** The members of `pg`'s errors that are used. Only one that the server sent has a severity. */
 interface PgError {
@@ -21,22 +19,36 @@ interface PgError {
   readonly severity?: string
   readonly code?: string
   readonly constraint?: string
+  /** The server's function that raised it, which is the same in every language. */
+  readonly routine?: string
+  /** Set by `ending`. */
+  readonly fatal?: boolean
+}
+
+/**
+ * Marks the error with which a session ended, or failed to start. Its code does not say so, since a trigger or a
+ * foreign table can raise any, and `pg` gives its severity only in the server's language.
+ */
+export function ending(error: unknown): unknown {
+  return error instanceof Error && 'severity' in error ? Object.assign(error, { fatal: true }) : error
 }
 
 /** One of `pg`'s errors in Quern's terms. */
 export function explain(error: unknown): Failure {
-  const { message = '', severity, code = '', constraint } = error as PgError
+  const { message = '', severity, code = '', constraint, routine, fatal } = error as PgError
   if (severity === undefined) {
     if (message === 'Query read timeout') return { code: 'TIMEOUT' }
     if (message === 'timeout exceeded when trying to connect') return { code: 'POOL_TIMEOUT' }
     return { code: message.startsWith('Cannot use a pool after') ? 'CLOSED' : 'CONNECTION' }
   }
-  if (severity === 'FATAL' || CONNECTION_STATES.test(code)) return { code: 'CONNECTION' }
-  if (code === '57014') return { code: message.includes('timeout') ? 'TIMEOUT' : 'CANCELLED' }
+  if (fatal) return { code: 'CONNECTION' }
+  // Only its message tells a time limit from another session's cancel. In another language, the first is the likelier.
+  if (code === '57014' && routine === 'ProcessInterrupts')
+    return { code: message.includes('user request') ? 'CANCELLED' : 'TIMEOUT' }
   if (code === '26000' || code === '42P05') {
     return { code: 'DATABASE', message: `${message}. Behind a pooler such as PgBouncer, connect with prepare: false.` }
   }
-  if (message === 'cached plan must not change result type') {
+  if (code === '0A000' && routine === 'RevalidateCachedQuery') {
     return { code: 'DATABASE', message: `${message}: a table has changed. Run the transaction again.` }
   }
   return { code: CODES[code] ?? 'DATABASE', constraint }

@@ -45,13 +45,14 @@ export class Loader {
     }
     const binary = copyBinary(load, this.#known.types)
     const sql = `copy ${table} (${names}) from stdin${binary === undefined ? '' : ' (format binary)'}`
-    return await this.#copy(sql, binary ?? copyText(load))
+    const sink = new Collector()
+    await this.copy(sql, binary ?? copyText(load), sink)
+    return sink.matched
   }
 
   /** Each piece is sent as soon as it is written, so that the server works on it while the next is made. */
-  async #copy(sql: string, pieces: Iterable<string | Buffer>): Promise<number> {
+  async copy(sql: string, pieces: Iterable<string | Buffer>, sink: ResultSink): Promise<void> {
     const wire = this.#wire
-    const sink = new Collector()
     // If the statement is refused, the server ignores the data that follows it.
     wire.writer.query(sql)
     const copying = this.#host.startCopy(sink)
@@ -64,6 +65,5 @@ export class Loader {
     }
     wire.send(wire.writer.copyDone())
     await copying
-    return sink.matched
   }
 }

@@ -37,9 +37,11 @@ export class MessageWriter {
     return (formats === undefined ? this.#int16(0) : this.#raw(formats)).#end()
   }
 
-  /** Describes the unnamed portal or statement. */
-  describe(kind: 'P' | 'S'): this {
-    return this.#open('D').#name(kind).#end()
+  /** Describes a portal or a statement. */
+  describe(kind: 'P' | 'S', name: string): this {
+    return this.#open('D')
+      .#name(kind + name)
+      .#end()
   }
 
   /** Runs the unnamed portal for so many rows; 0 for all. */

@@ -1,10 +1,19 @@
 import { createHash } from 'node:crypto'
-import type { Command } from '@quern/core/extend'
+import type { Command, ScannedSql } from '@quern/core/extend'
+import { scan, Token } from '@quern/core/extend'
 import { LRUCache } from 'lru-cache'
 import type { Description } from '../rows/layouts.js'
+import { lexical } from '../sql/lexical.js'
 import type { MessageWriter } from './messages.js'
+import { inferredValues, trustIn } from './parameter-types.js'
+import type { Reported } from './reported.js'
+import { mayChangeUnseen } from './reported.js'
 
 const MOST_STATEMENTS = 500
+/** How long a parameter's type serves where it is trusted only briefly. */
+const BRIEFLY_MS = 5000
+/** Any other statement, such as FETCH or EXECUTE, can change its columns with nothing that the server would notice. */
+const PLANNED = new Set(['select', 'insert', 'update', 'delete', 'merge', 'with', 'values', 'table'])
 
 /** A statement that is prepared on one connection. */
 export interface Statement {
@@ -13,6 +22,12 @@ export interface Statement {
   epoch: number
   /** Its columns on its last run. */
   description: Description | undefined
+  /** The indexes of the values whose types the server infers, and every value's type. */
+  readonly inferred: readonly number[]
+  types: readonly number[]
+  /** When it was prepared, by `performance.now()`, and in which of its connection's spans. */
+  preparedAt: number
+  span: number
 }
 
 /** One command of an exchange. */
@@ -28,14 +43,22 @@ export interface Schema {
   epoch: number
 }
 
+/** What statements need to know of their connection. */
+export interface Surroundings {
+  readonly schema: Schema
+  /** A number that stays the same for as long as the tables that a statement has used stay locked against change. */
+  readonly span: number
+  readonly reported: Reported
+}
+
 /** One connection's prepared statements, the least used of which are closed. */
 export class Statements {
-  readonly #schema: Schema
+  readonly #around: Surroundings
   readonly #cache: LRUCache<string, Statement> | undefined
   readonly #evicted = new Set<string>()
 
-  constructor(schema: Schema, prepare: boolean) {
-    this.#schema = schema
+  constructor(around: Surroundings, prepare: boolean) {
+    this.#around = around
     const dispose = ({ name }: Statement): void => void this.#evicted.add(name)
     this.#cache = prepare ? new LRUCache({ max: MOST_STATEMENTS, dispose }) : undefined
   }
@@ -44,38 +67,72 @@ export class Statements {
    * Writes what runs a command for `rows` rows. The columns are asked for every time: comparing them costs little,
    * and behind a pooler they can change with no error.
    */
-  write(writer: MessageWriter, { sql, values, mode }: Command, rows: number): Step {
+  write(writer: MessageWriter, command: Command, rows: number): Step {
+    const { sql, values, mode } = command
     const statement = mode === 'cached' ? this.#statement(sql) : undefined
     // Only at the start of an exchange, since the server skips all that follows a failure.
     if (this.#evicted.size > 0 && writer.empty) {
       for (const name of this.#evicted) writer.close('S', name)
       this.#evicted.clear()
     }
-    const parses = statement?.epoch !== this.#schema.epoch
-    if (statement === undefined) writer.parse('', sql)
-    else if (parses) {
+    const parses = statement === undefined || !this.#serves(statement, command)
+    if (statement === undefined) {
+      this.#around.reported.sending(sql)
+      writer.parse('', sql).bind('', values, undefined).describe('P', '')
+    } else if (parses) {
       // Closing one that does not exist is no error, and a pooler's server may already have it.
-      writer.close('S', statement.name).parse(statement.name, sql)
-      statement.epoch = this.#schema.epoch
+      writer.close('S', statement.name).parse(statement.name, sql).describe('S', statement.name)
+      writer.bind(statement.name, values, undefined)
+      statement.epoch = this.#around.schema.epoch
+      statement.span = this.#around.span
+      statement.preparedAt = performance.now()
       statement.description = undefined
-    }
-    writer
-      .bind(statement?.name ?? '', values, statement?.description?.formats)
-      .describe('P')
-      .execute(rows)
+      statement.types = []
+    } else writer.bind(statement.name, values, statement.description?.formats).describe('P', '')
+    writer.execute(rows)
     return { statement, parses }
+  }
+
+  /** Whether the statement, as it was prepared, does with these values what a fresh one would. */
+  #serves(statement: Statement, { values, writes }: Command): boolean {
+    const { schema, span, reported } = this.#around
+    if (statement.epoch !== schema.epoch) return false
+    if (statement.span === span) return true
+    let brief = false
+    for (const index of statement.inferred) {
+      const trust = trustIn(statement.types[index] ?? 0, values[index], !writes && reported.inUtc)
+      if (trust === 'never') return false
+      brief ||= trust === 'briefly'
+    }
+    return !brief || performance.now() - statement.preparedAt < BRIEFLY_MS
   }
 
   #statement(sql: string): Statement | undefined {
     if (this.#cache === undefined) return undefined
     let statement = this.#cache.get(sql)
     if (statement === undefined) {
+      const scanned = scan(sql, lexical)
+      if (!isPlanned(scanned) || mayChangeUnseen(sql)) return undefined
       // From the text, so that behind a pooler one name can never mean two statements.
       const name = `quern_${createHash('sha256').update(sql).digest('base64url').slice(0, 22)}`
-      statement = { name, epoch: -1, description: undefined }
+      statement = {
+        name,
+        epoch: -1,
+        description: undefined,
+        inferred: inferredValues(scanned),
+        types: [],
+        preparedAt: 0,
+        span: -1,
+      }
       this.#evicted.delete(name)
       this.#cache.set(sql, statement)
     }
     return statement
   }
+}
+
+function isPlanned(sql: ScannedSql): boolean {
+  let first = 0
+  while (sql.kind(first) === Token.Open) first++
+  return PLANNED.has(sql.word(first))
 }

@@ -2,21 +2,28 @@ import type { ResultSink } from '@quern/core/extend'
 import type { Channel } from './channel.js'
 import type { PgClient } from './driver-api.js'
 import { Exchange, type ExchangeHost, type ExchangeKind } from './exchange.js'
+import { ending } from './explain.js'
 import { MessageWriter } from './messages.js'
-import type { Schema, Step } from './statements.js'
+import type { Reported } from './reported.js'
+import type { Schema, Step, Surroundings } from './statements.js'
 
 /** The state of a statement that was cancelled or timed out. */
 export const CANCELLED = '57014'
+const CHANGES_SCHEMA = /^(?:ALTER|DROP|DISCARD|DEALLOCATE)/
+/** Each can free a lock, or change a table under it, while a transaction stays open. */
+const ENDS_SPAN = new Set(['ROLLBACK', 'COMMIT', 'DO', 'CALL'])
 const NO_DATA = 'Quern sends no COPY data'
 
 /** Told when an exchange has ended or, with `more`, has paused. */
 export type Listener = (exchange: Exchange, more: boolean) => void
 
 /** One client's exchanges with the server, one at a time, and the state that they leave it in. */
-export class Wire implements ExchangeHost {
+export class Wire implements ExchangeHost, Surroundings {
   alive = true
   inTransaction = false
+  span = 0
   readonly schema: Schema
+  readonly reported: Reported
   readonly writer = new MessageWriter()
   readonly #channel: Channel
   /** Set where an idle connection is not to keep the process alive. */
@@ -25,7 +32,8 @@ export class Wire implements ExchangeHost {
   #listener: Listener | undefined
   #synced = false
 
-  constructor(client: PgClient, channel: Channel, schema: Schema, owned: boolean) {
+  constructor(client: PgClient, channel: Channel, schema: Schema, reported: Reported, owned: boolean) {
+    this.reported = reported
     this.schema = schema
     this.#channel = channel
     this.#owned = owned ? client : undefined
@@ -65,6 +73,12 @@ export class Wire implements ExchangeHost {
     this.#synced ||= last
   }
 
+  did(tag: string): void {
+    if (CHANGES_SCHEMA.test(tag)) this.schema.epoch++
+    if (ENDS_SPAN.has(tag)) this.span++
+    if (tag === 'RESET' || tag === 'DISCARD ALL') this.reported.unseen = true
+  }
+
   paused(exchange: Exchange, more: boolean): void {
     if (this.#synced) return
     if (more) this.#tell(exchange, true)
@@ -92,6 +106,7 @@ export class Wire implements ExchangeHost {
   ended(exchange: Exchange, inTransaction: boolean): void {
     if (exchange !== this.#exchange) return
     this.inTransaction = inTransaction
+    if (!inTransaction) this.span++
     this.#exchange = undefined
     this.#owned?.connection.stream.unref()
     this.#tell(exchange, false)
@@ -103,7 +118,7 @@ export class Wire implements ExchangeHost {
     const exchange = this.#exchange
     if (exchange === undefined) return
     this.#exchange = undefined
-    exchange.error ??= error
+    exchange.error = ending(exchange.error ?? error)
     exchange.stale = false
     this.#tell(exchange, false)
   }

@@ -5,6 +5,7 @@ import { LRUCache } from 'lru-cache'
 import { loadRows } from './load.js'
 import { LockWait } from './lock-wait.js'
 import type { SchemaWatch } from './schema-watch.js'
+import { Session } from './session.js'
 import { PreparedStatement } from './statements.js'
 
 const MOST_STATEMENTS = 500
@@ -31,6 +32,7 @@ export class SqliteConnection implements Connection {
   readonly serverVersion = '3'
   readonly cancelsBegin = true
   readonly reused: boolean
+  readonly session: Session
   readonly #database: Database
   readonly #settings: HandleSettings
   readonly #statements = new LRUCache<string, PreparedStatement>({ max: MOST_STATEMENTS })
@@ -44,6 +46,7 @@ export class SqliteConnection implements Connection {
     this.#lockWait = new LockWait(settings.waitMs)
     this.#watch = settings.watch
     this.reused = settings.reused
+    this.session = new Session(database, settings.owned)
   }
 
   run(command: Command, sink: ResultSink): void | Promise<void> {
