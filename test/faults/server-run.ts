@@ -4,6 +4,7 @@ import { type Audit, audit } from './audit.js'
 import { openBank, transfer } from './bank.js'
 import { type Fate, isCommit, startProxy } from './proxy.js'
 import { randomFrom } from './random.js'
+import { type Retyping, retypeUntil } from './retyping.js'
 
 const CALLERS = 32
 const POOL_MAX = 10
@@ -14,6 +15,8 @@ const CUTS: readonly Fate[] = ['cut before', 'cut within', 'cut after']
 const CUT_CHANCE = { any: 0.002, commit: 0.03 }
 const ABORT_CHANCE = 0.1
 const TRANSFERS_PER_KILL = 40
+/** Enough for several schema changes each way. */
+const LEAST_COMPARED = 24
 
 /** A run goes on until it has reached all of these. */
 export interface Goal {
@@ -31,7 +34,7 @@ export interface Goal {
 /** The faults that landed. An abort counts only if it rejected its transfer. */
 export type Faults = Record<'cuts' | 'cutsAtCommit' | 'kills' | 'aborts', number>
 
-/** Moves money on an empty database while connections are cut and killed and callers abort, and audits the result. */
+/** Moves money on an empty database while connections are cut and killed, callers abort and a schema changes. */
 export async function runUnderFaults(url: string, goal: Goal): Promise<Audit & { faults: Faults }> {
   const { seed, open = connect } = goal
   const faults: Faults = { cuts: 0, cutsAtCommit: 0, kills: 0, aborts: 0 }
@@ -53,9 +56,11 @@ export async function runUnderFaults(url: string, goal: Goal): Promise<Audit & {
 
   let [started, stored] = [0, 0]
   let broken = false
+  const retyping: Retyping = { compared: 0, problems: [] }
   let restarting: Promise<void> | undefined
   const reached = (): boolean => {
     const counts = Object.values(faults)
+    if (retyping.compared < LEAST_COMPARED) return false
     return stored >= goal.transfers && !counts.includes(0) && counts.reduce((a, b) => a + b) >= goal.faults
   }
   const caller = async (): Promise<void> => {
@@ -75,7 +80,10 @@ export async function runUnderFaults(url: string, goal: Goal): Promise<Audit & {
 
   process.on('unhandledRejection', noteUnhandled)
   try {
-    await Promise.all(Array.from({ length: CALLERS }, caller))
+    await Promise.all([
+      ...Array.from({ length: CALLERS }, caller),
+      retypeUntil(() => reached() || broken, db, url, retyping),
+    ])
     await restarting
     proxy.judge = () => 'pass'
     await inTime(holdWholePool(db), 'Taking every connection of the pool')
@@ -87,7 +95,7 @@ export async function runUnderFaults(url: string, goal: Goal): Promise<Audit & {
   // A COMMIT whose connection was cut may still be at work in the server.
   while ((await busySessions(admin)).length > 0) await sleep(20)
   const result = await audit(admin, seed, told)
-  return { ...result, problems: [...result.problems, ...unhandled], faults }
+  return { ...result, problems: [...result.problems, ...retyping.problems, ...unhandled], faults }
 }
 
 /** Succeeds only if nothing is checked out. */
