@@ -1,6 +1,7 @@
 export type { Column } from './columns/column.js'
 export { column } from './columns/column-kinds.js'
-export { many, nest, one, type Relation } from './joins/nest.js'
+export { many, nest, one } from './joins/nest.js'
+export type { Relation } from './joins/parts.js'
 export { type Joined, split } from './joins/split.js'
 export { type ProcedureMap, procedure } from './procedures/procedure-map.js'
 export { repository } from './repository/repository.js'

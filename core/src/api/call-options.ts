@@ -43,6 +43,8 @@ export interface PageOptions<T> extends QueryOptions<T> {
   readonly size: number | string
   /** The largest `size` allowed. Default 1,000. */
   readonly maxSize?: number | undefined
+  /** Counts no further than this, or than the page's own last row. The result then has `capped`. */
+  readonly maxTotal?: number | undefined
 }
 
 /** The options of `queryKeyset`. */

@@ -12,6 +12,8 @@ export interface Page<T> {
   page: number
   size: number
   pages: number
+  /** Only with `maxTotal`: whether there are more rows than `total`. */
+  capped?: boolean
 }
 
 /** What `queryKeyset` gives. */

@@ -19,6 +19,11 @@ export interface PagingSyntax {
    * names, which may repeat or be empty. Its WITH clause, if `afterWith`, stays in front of `before`.
    */
   count?(columns: readonly string[], afterWith: boolean): { readonly before: string; readonly after: string }
+  /**
+   * The same, to count no more rows than the parameter `@quern_most`, which either text may hold. By default the
+   * SELECT gets a `clause`, inside what `count` gives.
+   */
+  countUpTo?(columns: readonly string[], afterWith: boolean): { readonly before: string; readonly after: string }
   /** An expression, selected beside a keyset's (quoted) column, that keeps what decoding would lose. */
   exactKey(column: string): string
   /**

@@ -65,10 +65,17 @@ export interface RowMapper<T = unknown> {
   fold?(into: T[]): (row: never) => void
 }
 
+/** Runs a `Statement` as part of the present call, with `@keys` beside that call's parameters. */
+export type FetchRelated = (statement: string | object, keys: readonly unknown[], as: Mappable) => Promise<unknown[]>
+
 /** Turns rows into values of type `T`. Readers are cached by this object's identity. */
 export interface RowMapping<T = unknown> {
-  /** Set where several rows make one value, which rules out paging and streaming. */
+  /** Set where several rows make one value, which rules out paging and streaming unless there is a `rowByRow`. */
   readonly wholeResult?: boolean
+  /** The mapping to use in its place where only some of a result's rows are seen. */
+  readonly rowByRow?: Mappable<T> | undefined
+  /** Set where the values have parts that come from other statements. It fills those in. */
+  readonly complete?: ((values: readonly unknown[], fetch: FetchRelated) => Promise<void>) | undefined
   /** Throws `MAPPING` where the columns do not fit. `columns` may be a run from the middle of a row. */
   plan(columns: readonly ResultColumn[], naming: Naming | undefined): RowMapper<T>
 }

@@ -18,3 +18,11 @@ export function pageSize(input: unknown, maxSize: number = DEFAULT_MAX_SIZE): nu
   if (size <= maxSize) return size
   throw new QuernError('INVALID_INPUT', `"size" may be at most ${maxSize}.`)
 }
+
+/** The option `maxTotal`. */
+export function checkMaxTotal(maxTotal: number | undefined): number | undefined {
+  if (maxTotal === undefined) return undefined
+  // One row more is counted, and that number must be exact too.
+  if (Number.isSafeInteger(maxTotal) && maxTotal >= 1) return Math.min(maxTotal, Number.MAX_SAFE_INTEGER - 1)
+  throw new QuernError('CONFIG', 'The option "maxTotal" takes a whole number, 1 or more.')
+}

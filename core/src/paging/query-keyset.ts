@@ -9,7 +9,7 @@ import type { ResultColumn } from '../contract/row-mapping.js'
 import type { Engine } from '../engine/engine.js'
 import { withReadingCall } from '../engine/with-call.js'
 import type { BoundCommand } from '../params/compiler.js'
-import { requireSingleRows } from '../rows/mapping-of.js'
+import { singleRows } from '../rows/mapping-of.js'
 import { SetSink } from '../rows/sinks.js'
 import type { Fragment, Params } from '../sql/fragment.js'
 import { type KeyValue, readCursor, writeCursor } from './cursor.js'
@@ -32,7 +32,7 @@ export async function queryKeyset<T>(
 ): Promise<KeysetPage<T>> {
   const { compiler, dialect } = engine
   const size = pageSize(options?.size, options?.maxSize)
-  requireSingleRows(options.as, 'queryKeyset')
+  const as = singleRows(options.as, 'queryKeyset')
   const text = compiler.render(statement)
   const outline = pageable(compiler, text, options.variables, 'queryKeyset')
   const keys = keysOf(options.orderBy, compiler.scan(text.text), dialect, engine.naming)
@@ -81,11 +81,7 @@ export async function queryKeyset<T>(
     return { set, last }
   })
   return {
-    items: engine.readers.map(
-      { columns: set.columns, rows: set.rows.slice(0, size) },
-      options.as,
-      2 * keys.length,
-    ) as T[],
+    items: engine.readers.map({ columns: set.columns, rows: set.rows.slice(0, size) }, as, 2 * keys.length) as T[],
     next: last === undefined ? null : writeCursor(last, options.orderBy),
   }
 }

@@ -6,12 +6,13 @@ import type { Engine } from '../engine/engine.js'
 import { withReadingCall } from '../engine/with-call.js'
 import { QuernError } from '../errors/quern-error.js'
 import { retrace } from '../errors/retrace.js'
-import { firstValue, requireSingleRows } from '../rows/mapping-of.js'
+import { firstValue, singleRows } from '../rows/mapping-of.js'
 import type { Params } from '../sql/fragment.js'
 import type { SelectOutline } from '../sql/select-outline.js'
 import type { SqlText } from '../sql/sql-text.js'
 import { fetchRows } from '../verbs/read-rows.js'
-import { pageSize, wholeNumber } from './page-input.js'
+import { relatedLoader } from '../verbs/related.js'
+import { checkMaxTotal, pageSize, wholeNumber } from './page-input.js'
 import { pageable, unpageable } from './pageable.js'
 
 const PLAIN_COUNT = { before: 'select count(*) from (', after: ') quern_page' }
@@ -29,7 +30,8 @@ export async function queryPage<T>(
   const size = pageSize(options.size, options.maxSize)
   const offset = (page - 1) * size
   if (!Number.isSafeInteger(offset)) throw new QuernError('INVALID_INPUT', '"page" is too large.')
-  requireSingleRows(options.as, 'queryPage')
+  const maxTotal = checkMaxTotal(options.maxTotal)
+  const as = singleRows(options.as, 'queryPage')
 
   const text = compiler.render(statement)
   const outline = pageable(compiler, text, options.variables, 'queryPage')
@@ -39,28 +41,51 @@ export async function queryPage<T>(
   const paging = dialect.paging.clause({ limit: size, offset, ordered: true })
   const paged = text.rewrite(text.slice(0, outline.lock), ' ', paging, text.slice(outline.lock, outline.end))
   const command = compiler.bind(paged, params, options.variables)
+  const loadRelated = relatedLoader(engine, options.as, text, params, options)
 
   try {
     return await withReadingCall(engine, scope, options, async (call) => {
-      const sink = await fetchRows(engine, call, command, options.as, Infinity)
+      const sink = await fetchRows(engine, call, command, as, Infinity)
       const items = sink.result() as T[]
-      let total = offset + items.length
+      const seen = items.length === 0 ? 0 : offset + items.length
+      let total = seen
+      let capped = false
       if (items.length === size || (items.length === 0 && offset > 0)) {
+        const most = maxTotal === undefined ? undefined : Math.max(maxTotal, seen)
         const columns = sink.layout?.columns.map(({ name }) => name) ?? []
-        const count = compiler.bind(countOf(text, outline, engine, columns), params, options.variables)
+        const count = compiler.bind(countOf(text, outline, engine, columns, most), params, options.variables)
         const counted = Number((await fetchRows(engine, call, count, firstValue, Infinity)).result()[0])
         // Rows may have gone between the two statements; the total still covers the items.
-        total = items.length === 0 ? counted : Math.max(counted, total)
+        total = Math.max(Math.min(counted, most ?? counted), seen)
+        capped = counted > total
       }
-      return { items, total, page, size, pages: Math.ceil(total / size) }
+      if (loadRelated !== undefined) await loadRelated(call, items)
+      const result = { items, total, page, size, pages: Math.ceil(total / size) }
+      return maxTotal === undefined ? result : { ...result, capped }
     })
   } catch (error) {
     throw retrace(error, command.sql)
   }
 }
 
-function countOf(text: SqlText, outline: SelectOutline, { dialect }: Engine, columns: readonly string[]): SqlText {
-  const { before, after } = dialect.paging.count?.(columns, outline.hasWith) ?? PLAIN_COUNT
-  const body = text.slice(outline.body, outline.orderBy)
-  return text.rewrite(text.slice(0, outline.body), before, body, after, text.slice(outline.hints, outline.end))
+/** Counts the statement's rows. With `most` it stops one beyond that, which shows whether there are more. */
+function countOf(
+  text: SqlText,
+  outline: SelectOutline,
+  { dialect: { paging } }: Engine,
+  columns: readonly string[],
+  most: number | undefined,
+): SqlText {
+  const upTo = most === undefined ? undefined : paging.countUpTo?.(columns, outline.hasWith)
+  const { before, after } = upTo ?? paging.count?.(columns, outline.hasWith) ?? PLAIN_COUNT
+  const limit = most === undefined ? undefined : most + 1
+  const params = upTo && { quern_most: limit }
+  return text.rewrite(
+    text.slice(0, outline.body),
+    { text: before, params },
+    text.slice(outline.body, outline.orderBy),
+    limit === undefined || upTo !== undefined ? [] : [{ text: ' ' }, paging.clause({ limit, ordered: false })],
+    { text: after, params },
+    text.slice(outline.hints, outline.end),
+  )
 }

@@ -46,10 +46,19 @@ export function mappingOf(as: Mappable | undefined): RowMapping {
   throw new QuernError('MAPPING', message)
 }
 
-/** Refuses a mapping that folds several rows into one, for a verb that sees only some of them. */
-export function requireSingleRows(as: Mappable | undefined, verb: string): void {
-  if (!mappingOf(as).wholeResult) return
-  const message = `${verb} cannot map with nest(), because it may see only some of a parent's rows. Page the parents, then query their children.`
+/** The form of a mapping for a verb that sees only some rows. Refuses one that has to fold several into one. */
+export function singleRows(as: Mappable | undefined, verb: string): Mappable | undefined {
+  const { wholeResult, rowByRow } = mappingOf(as)
+  if (!wholeResult) return as
+  if (rowByRow !== undefined) return rowByRow
+  const message = `${verb} cannot map a joined many(), because it may see only some of a parent's rows. Give the children their own statement: many(Track, {}, { query: 'select * from track where album_id in @keys', by: 'album_id' }).`
+  throw new QuernError('UNSUPPORTED', message)
+}
+
+/** Refuses a mapping that needs statements of its own, for a verb that cannot run them. */
+export function requireOneStatement(as: Mappable | undefined, verb: string): void {
+  if (mappingOf(as).complete === undefined) return
+  const message = `${verb} cannot run the "query" of a many() or one(). Join that part, or use query().`
   throw new QuernError('UNSUPPORTED', message)
 }
 

@@ -3,6 +3,7 @@ import type { ResultReader } from '../api/results.js'
 import type { ResultSet } from '../contract/results.js'
 import { QuernError } from '../errors/quern-error.js'
 import { retrace } from '../errors/retrace.js'
+import { requireOneStatement } from './mapping-of.js'
 import { type Pick, picks } from './picks.js'
 import type { Readers } from './readers.js'
 
@@ -14,6 +15,7 @@ export function resultReader(sets: readonly ResultSet[], readers: Readers, sql: 
     (options?: MapOptions<unknown>): never => {
       const set = sets[next++]
       try {
+        requireOneStatement(options?.as, 'queryMultiple')
         if (set !== undefined) return pick.from(readers.map(set, options?.as)) as never
         throw new QuernError('INVALID_STATEMENT', `There is no result ${next}: the statement gave ${sets.length}.`)
       } catch (error) {

@@ -9,7 +9,7 @@ import { bindable } from '../params/bindable.js'
 import { checkParams, parameterEntries } from '../params/lookup.js'
 import { Wrapped } from '../params/param.js'
 import { parseRoutineName } from '../procedures/routine-name.js'
-import { mappingOf } from '../rows/mapping-of.js'
+import { requireOneStatement } from '../rows/mapping-of.js'
 import { mapRows } from '../rows/readers.js'
 import type { Params } from '../sql/fragment.js'
 import { toColumnName, toPropertyName } from '../values/names.js'
@@ -41,7 +41,7 @@ export async function callRoutine<T>(
   const parts = parseRoutineName(name)
   const args = readArguments(params, dialect, extension.naming)
   // A bad `as` must fail before the routine has done its work.
-  mappingOf(options?.as)
+  requireOneStatement(options?.as, 'call')
   const outcome = await extension.withRunner(options, (runner) => call(runner, { name: parts, kind, args }))
   return toResult(outcome, args, options, extension.naming)
 }

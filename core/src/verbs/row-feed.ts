@@ -1,13 +1,21 @@
-import type { QueryOptions } from '../api/call-options.js'
+import type { CancelOptions } from '../api/call-options.js'
 import { Call } from '../connections/call.js'
 import type { Scope, Yielder } from '../connections/scope.js'
 import type { Cursor } from '../contract/driver.js'
+import type { Mappable } from '../contract/row-mapping.js'
 import type { Engine } from '../engine/engine.js'
 import type { BoundCommand } from '../params/compiler.js'
 import { RowSink } from '../rows/sinks.js'
+import type { LoadRelated } from './related.js'
 
 /** Rows fetched at a time: few enough to keep memory flat with wide rows, enough to hide the round trips. */
 const BATCH = 1000
+
+/** What is made of a feed's rows. */
+interface FeedMapping {
+  readonly as: Mappable | undefined
+  readonly loadRelated: LoadRelated | undefined
+}
 
 /** A running statement whose rows are taken a batch at a time. It frees its connection as early as it can. */
 export class RowFeed implements Yielder {
@@ -17,6 +25,10 @@ export class RowFeed implements Yielder {
   readonly #sink: RowSink
   /** The database's default limit covers each fetch, so that a slow consumer is not a timeout. */
   readonly #fetchLimitMs: number
+  readonly #loadRelated: LoadRelated | undefined
+  /** With related rows: the batches of parents that still lack them, and the parents that are ready. */
+  readonly #waiting: unknown[][] = []
+  readonly #completed: unknown[][] = []
   #cursor: Cursor | undefined
   /** Steps on the connection run one after another, whoever asks for them. */
   #queue: Promise<void> = Promise.resolve()
@@ -27,11 +39,18 @@ export class RowFeed implements Yielder {
   #withdraw: (() => void) | undefined
   #report: { resolve(): void; reject(error: unknown): void } | undefined
 
-  constructor(engine: Engine, scope: Scope, command: BoundCommand, options: QueryOptions<unknown> | undefined) {
+  constructor(
+    engine: Engine,
+    scope: Scope,
+    command: BoundCommand,
+    options: CancelOptions | undefined,
+    mapping: FeedMapping,
+  ) {
     this.#engine = engine
     this.#command = command
     this.#call = new Call(engine, scope, options)
-    this.#sink = new RowSink(engine.readers, options?.as, Infinity)
+    this.#sink = new RowSink(engine.readers, mapping.as, Infinity)
+    this.#loadRelated = mapping.loadRelated
     this.#fetchLimitMs = options?.timeoutMs === undefined ? engine.timeoutMs : 0
   }
 
@@ -48,10 +67,10 @@ export class RowFeed implements Yielder {
 
   /** The next rows; none at the end. Rows that came before a failure are given before it is thrown. */
   async next(): Promise<unknown[]> {
-    let rows = this.#sink.take()
+    let rows = this.#take()
     while (rows.length === 0 && !this.#finished) {
       await this.#step(() => this.#fetch())
-      rows = this.#sink.take()
+      rows = this.#take()
     }
     if (rows.length === 0 && this.#failure !== undefined) throw this.#failure.error
     return rows
@@ -81,6 +100,10 @@ export class RowFeed implements Yielder {
     this.#call.end()
   }
 
+  #take(): unknown[] {
+    return this.#loadRelated === undefined ? this.#sink.take() : (this.#completed.shift() ?? [])
+  }
+
   #step(work: () => void | Promise<void>): Promise<void> {
     this.#queue = this.#queue
       .then(() => (this.#finished ? undefined : work()))
@@ -94,6 +117,13 @@ export class RowFeed implements Yielder {
   async #start(): Promise<void> {
     const [call, command, sink] = [this.#call, this.#command, this.#sink]
     await call.acquire()
+    if (this.#loadRelated !== undefined) {
+      // A connection runs nothing else while a result is open, so the parents are all read first.
+      await call.send(command, sink)
+      const parents = sink.take()
+      for (let at = 0; at < parents.length; at += BATCH) this.#waiting.push(parents.slice(at, at + BATCH))
+      return this.#afterFetch(parents.length > 0)
+    }
     // A write is run to its end, so that leaving the loop early cannot decide whether it happens.
     if (command.writes || call.connection.openCursor === undefined) {
       await call.send(command, sink)
@@ -115,6 +145,12 @@ export class RowFeed implements Yielder {
     call.admit(command)
     this.#fetching = true
     if (this.#fetchLimitMs > 0) call.limit(this.#fetchLimitMs)
+    if (this.#loadRelated !== undefined) {
+      const parents = this.#waiting.shift() ?? []
+      await this.#loadRelated(call, parents)
+      this.#completed.push(parents)
+      return this.#afterFetch(this.#waiting.length > 0)
+    }
     const more = await call.attempt(command, (connection) => {
       this.#cursor ??= connection.openCursor?.(command, this.#sink) as Cursor
       return this.#cursor.read(BATCH)

@@ -6,8 +6,9 @@ import type { Engine } from '../engine/engine.js'
 import { Level } from '../engine/level.js'
 import type { Route } from '../engine/route.js'
 import { retrace } from '../errors/retrace.js'
-import { requireSingleRows } from '../rows/mapping-of.js'
+import { singleRows } from '../rows/mapping-of.js'
 import type { Params } from '../sql/fragment.js'
+import { relatedLoader } from './related.js'
 import { RowFeed } from './row-feed.js'
 
 /** `stream`. Its transaction, tenant and values are those at the call, but nothing is sent until a row is wanted. */
@@ -20,9 +21,12 @@ export function stream<T>(
   try {
     const engine = route.engine()
     const scope = route.scope(engine)
-    requireSingleRows(options?.as, 'stream')
-    const command = engine.compiler.bind(statement, params, options?.variables)
-    const open = (where: Scope): Promise<RowFeed> => new RowFeed(engine, where, command, options).open()
+    const as = singleRows(options?.as, 'stream')
+    const text = engine.compiler.render(statement)
+    const command = engine.compiler.bind(text, params, options?.variables)
+    const loadRelated = relatedLoader(engine, options?.as, text, params, options)
+    const open = (where: Scope): Promise<RowFeed> =>
+      new RowFeed(engine, where, command, options, { as, loadRelated }).open()
     const onReplica = options?.replica && !scope.pinned && !command.writes
     const start = (): Promise<RowFeed> =>
       onReplica ? engine.replicas.read(engine.pool, open) : open(readerScope(engine, scope, command.writes))

@@ -72,6 +72,8 @@ export interface GetPageOptions<C extends Columns = Columns> extends GetOptions 
   readonly size: number | string
   /** The largest `size` allowed. Default 1,000. */
   readonly maxSize?: number | undefined
+  /** Counts no further than this, as in `queryPage`. */
+  readonly maxTotal?: number | undefined
   /** It replaces the ordering of a `SqlBuilder` filter. The order always ends on the key. */
   readonly orderBy?: Order<C> | undefined
 }

@@ -22,10 +22,14 @@ export const paging: PagingSyntax = {
     return { text: `${skip} fetch next @limit rows only`, params }
   },
 
-  // A derived table needs a name for every column, and no name twice.
   count: (columns: readonly string[]) => ({
     before: 'select count_big(*) from (',
-    after: `) as quern_rows (${columns.map((_, index) => `c${index + 1}`).join(', ')})`,
+    after: `) as ${derivedTable(columns)}`,
+  }),
+
+  countUpTo: (columns: readonly string[]) => ({
+    before: 'select count_big(*) from (select top (@quern_most) 1 as n from (',
+    after: `) as ${derivedTable(columns)}) as quern_first`,
   }),
 
   // Only datetime2 and datetimeoffset hold more than is decoded, and their text is the same in every language.
@@ -45,6 +49,11 @@ export const paging: PagingSyntax = {
       return new TypedValue({ kind: 'varchar', narrow: true }, decoded as string)
     return type === 'real' ? Math.fround(decoded as number) : (decoded as Scalar)
   },
+}
+
+/** A derived table needs a name for every column, and no name twice. */
+function derivedTable(columns: readonly string[]): string {
+  return `quern_rows (${columns.map((_, index) => `c${index + 1}`).join(', ')})`
 }
 
 /** One text for a moment in any zone, so that keys which the server holds equal are seen to tie. */

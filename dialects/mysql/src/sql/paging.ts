@@ -15,19 +15,27 @@ const LONGEST_NAME = 64
 /** Paging with LIMIT and OFFSET. */
 export const paging: PagingSyntax = {
   clause: (rows: Paging) => standardPaging(rows, EVERY_ROW),
-  count,
+  count: (columns, afterWith) => selectFrom(columns, afterWith, 'select count(*) from', ''),
+  // A limit on the statement itself would copy all its columns to a temporary table.
+  countUpTo: (columns, afterWith) =>
+    selectFrom(columns, afterWith, 'select count(*) from (select 1 from', ' limit @quern_most) quern_first'),
   exactKey: (column: string): string => `cast(${column} as char)`,
   captureKey,
 }
 
 /** A derived table's columns need distinct names. Only a CTE can rename them on both MySQL and MariaDB. */
-function count(columns: readonly string[], afterWith: boolean): { before: string; after: string } {
+function selectFrom(
+  columns: readonly string[],
+  afterWith: boolean,
+  start: string,
+  end: string,
+): { before: string; after: string } {
   const names = new Set(columns.map((name) => name.toLowerCase()))
   if (names.size === columns.length && columns.every((name) => name.length <= LONGEST_NAME)) {
-    return { before: 'select count(*) from (', after: ') quern_page' }
+    return { before: `${start} (`, after: `) quern_page${end}` }
   }
   const list = columns.map((_name, index) => `c${index}`).join(', ')
-  return { before: `${afterWith ? ',' : 'with'} quern_page (${list}) as (`, after: ') select count(*) from quern_page' }
+  return { before: `${afterWith ? ',' : 'with'} quern_page (${list}) as (`, after: `) ${start} quern_page${end}` }
 }
 
 function captureKey({ name, type }: ResultColumn, decoded: unknown, text: unknown): Scalar | TypedValue {
