@@ -1,16 +1,50 @@
-import type { Fragment, Params } from '@quern/core/extend'
+import type { Params } from '@quern/core/extend'
+import type { Sql } from './by-dialect.js'
 
-/** A condition: SQL, a group of conditions, or words to look for. */
-export type Condition =
-  | Fragment
-  | { readonly join: 'AND' | 'OR'; readonly items: readonly Condition[] }
-  | { readonly columns: readonly string[]; readonly words: readonly string[] }
+/** A caller's SQL, with the values that serve it alone. */
+export interface Piece {
+  readonly text: Sql
+  readonly params?: Params | undefined
+}
+
+/** Conditions joined by one word. */
+export interface Group {
+  readonly join: 'AND' | 'OR'
+  readonly items: readonly Condition[]
+  /** The `filterBy` key that they came from. */
+  readonly key?: string | undefined
+}
+
+/** Text that one of the columns must hold. */
+export interface Wanted {
+  readonly columns: readonly Sql[]
+  readonly word: string
+  readonly ignoreAccents?: boolean
+  readonly atStart?: boolean
+}
+
+/** A column set against an end user's values: any number for `in`, none for the null tests, else one. */
+export interface Comparison {
+  readonly column: Sql
+  readonly operator: 'in' | '<' | '<=' | '>' | '>=' | 'is null' | 'is not null'
+  readonly values: readonly unknown[]
+  /** Whether the values are free text, which databases compare in ways of their own. */
+  readonly textual?: boolean
+}
+
+/** A condition on rows. */
+export type Condition = Piece | Group | Wanted | Comparison | { readonly not: Condition }
+
+/** The opposite of a test of one column. A NULL, which passes no test, passes this. */
+export function unless(test: Condition, column: Sql): Condition {
+  return { join: 'OR', items: [{ not: test }, { column, operator: 'is null', values: [] }] }
+}
 
 /** The kinds of join, by their markers. */
 export type JoinKind = 'join' | 'innerjoin' | 'leftjoin' | 'rightjoin'
 
 /** A clause that is not a condition, named by its marker. */
-export interface Clause extends Fragment {
+export interface Clause extends Piece {
   readonly kind: JoinKind | 'select' | 'groupby' | 'having' | 'orderby' | 'set' | 'intersect'
   /** For an ordering: the other way round from what its text says. */
   readonly reversed?: boolean
@@ -30,4 +64,14 @@ export interface Clauses {
 /** A builder's conditions, to be ANDed: those of `orWhere` come last, as one group. */
 export function conditionsOf({ where, orWhere }: Clauses): readonly Condition[] {
   return orWhere.length === 0 ? where : [...where, { join: 'OR', items: orWhere }]
+}
+
+/** The conditions less those of some `filterBy` keys. A group that loses all of its own goes too. */
+export function withoutKeys(conditions: readonly Condition[], keys: readonly string[]): Condition[] {
+  return conditions.flatMap((condition): Condition[] => {
+    if (!('join' in condition) || (condition.items.length === 0 && condition.key === undefined)) return [condition]
+    if (condition.key !== undefined) return keys.includes(condition.key) ? [] : [condition]
+    const items = withoutKeys(condition.items, keys)
+    return items.length === 0 ? [] : [{ join: condition.join, items }]
+  })
 }

@@ -4,16 +4,18 @@ import {
   type Conditions,
   checkParams,
   describeValue,
-  type Fragment,
   parameterEntries,
   type RenderContext,
   type RenderedStatement,
   wholeNumber,
 } from '@quern/core/extend'
-import { type Clause, type Clauses, type Condition, conditionsOf } from './clauses.js'
+import { isSql, type Sql } from './by-dialect.js'
+import { type Clause, type Clauses, type Condition, conditionsOf, type Piece, withoutKeys } from './clauses.js'
+import { type FilterKeys, filterConditions } from './input/filters.js'
+import { type SearchOptions, searchConditions } from './input/search.js'
+import { type SortKeys, sortClauses } from './input/sort.js'
 import { renderFilter } from './render/render-filter.js'
 import { Template } from './template.js'
-import { type SortKeys, searchWords, sortClauses } from './user-input.js'
 
 /**
  * Collects clauses for the markers of SQL templates. It is mutable and chainable, and knows no dialect. The
@@ -54,44 +56,51 @@ export class SqlBuilder implements Conditions {
     return copy
   }
 
+  /** A copy less the conditions of these `filterBy` keys, as the counts of a facet need. */
+  without(...keys: readonly string[]): SqlBuilder {
+    const copy = this.clone()
+    copy.#clauses = { ...copy.#clauses, where: withoutKeys(copy.#clauses.where, keys) }
+    return copy
+  }
+
   /** Adds to the select list. Marker: `select`. */
-  select(sql: string, params?: Params): this {
+  select(sql: Sql, params?: Params): this {
     return this.#add('select', sql, params)
   }
 
   /** Adds a JOIN. Marker: `join`, which also takes the other joins that have no marker of their own. */
-  join(sql: string, params?: Params): this {
+  join(sql: Sql, params?: Params): this {
     return this.#add('join', sql, params)
   }
 
   /** Adds an INNER JOIN. Marker: `innerjoin`. */
-  innerJoin(sql: string, params?: Params): this {
+  innerJoin(sql: Sql, params?: Params): this {
     return this.#add('innerjoin', sql, params)
   }
 
   /** Adds a LEFT JOIN. Marker: `leftjoin`. */
-  leftJoin(sql: string, params?: Params): this {
+  leftJoin(sql: Sql, params?: Params): this {
     return this.#add('leftjoin', sql, params)
   }
 
   /** Adds a RIGHT JOIN. Marker: `rightjoin`. */
-  rightJoin(sql: string, params?: Params): this {
+  rightJoin(sql: Sql, params?: Params): this {
     return this.#add('rightjoin', sql, params)
   }
 
   /** Adds a condition, bracketed and ANDed with the rest. Marker: `where`, or `and` after the template's own WHERE. */
-  where(sql: string, params?: Params): this {
+  where(sql: Sql, params?: Params): this {
     this.#clauses.where.push(fragment(sql, params))
     return this
   }
 
   /** Adds the condition only if `condition` is truthy. */
-  whereIf(condition: unknown, sql: string, params?: Params): this {
+  whereIf(condition: unknown, sql: Sql, params?: Params): this {
     return condition ? this.where(sql, params) : this
   }
 
   /** Adds to the one group of alternatives, which is ANDed with the rest whatever the call order. */
-  orWhere(sql: string, params?: Params): this {
+  orWhere(sql: Sql, params?: Params): this {
     this.#clauses.orWhere.push(fragment(sql, params))
     return this
   }
@@ -107,26 +116,29 @@ export class SqlBuilder implements Conditions {
   }
 
   /** Requires each word of an end user's text to occur in one of the columns, ignoring case. Blank text adds nothing. */
-  search(columns: string | readonly string[], text: string | null | undefined): this {
+  search(columns: Sql | readonly Sql[], text: string | null | undefined, options?: SearchOptions): this {
     const list = (Array.isArray(columns) ? columns : [columns]).map((column) => fragment(column, undefined).text)
     if (list.length === 0) throw new QuernError('INVALID_STATEMENT', 'search() needs at least one column.')
-    const words = searchWords(text)
-    if (words.length > 0) this.#clauses.where.push({ columns: list, words })
-    return this
+    return this.#all(searchConditions(list, text, options))
+  }
+
+  /** Adds an end user's `genre=1&price[lte]=5`, from an object or `URLSearchParams`. Blank values add nothing. */
+  filterBy(input: object | null | undefined, allowed: FilterKeys): this {
+    return this.#all(filterConditions(input, allowed))
   }
 
   /** Adds to GROUP BY. Marker: `groupby`. */
-  groupBy(sql: string, params?: Params): this {
+  groupBy(sql: Sql, params?: Params): this {
     return this.#add('groupby', sql, params)
   }
 
   /** Adds a condition on groups. Marker: `having`. */
-  having(sql: string, params?: Params): this {
+  having(sql: Sql, params?: Params): this {
     return this.#add('having', sql, params)
   }
 
   /** Adds to ORDER BY. For an end user's choice, use `sortBy`. Marker: `orderby`. */
-  orderBy(sql: string, params?: Params): this {
+  orderBy(sql: Sql, params?: Params): this {
     return this.#add('orderby', sql, params)
   }
 
@@ -137,12 +149,12 @@ export class SqlBuilder implements Conditions {
   }
 
   /** Adds an assignment of an UPDATE. Marker: `set`. */
-  set(sql: string, params?: Params): this {
+  set(sql: Sql, params?: Params): this {
     return this.#add('set', sql, params)
   }
 
   /** Adds an INTERSECT with another SELECT. Marker: `intersect`. */
-  intersect(sql: string, params?: Params): this {
+  intersect(sql: Sql, params?: Params): this {
     return this.#add('intersect', sql, params)
   }
 
@@ -175,9 +187,14 @@ export class SqlBuilder implements Conditions {
     return renderFilter(this.#clauses, context)
   }
 
-  #add(kind: Clause['kind'], sql: string, params: Params | undefined): this {
+  #add(kind: Clause['kind'], sql: Sql, params: Params | undefined): this {
     const { text, params: own } = fragment(sql, params)
     this.#clauses.others.push({ kind, text, params: own })
+    return this
+  }
+
+  #all(items: readonly Condition[]): this {
+    if (items.length > 0) this.#clauses.where.push({ join: 'AND', items })
     return this
   }
 
@@ -199,8 +216,8 @@ export class SqlBuilder implements Conditions {
   }
 }
 
-function fragment(sql: unknown, params: Params | undefined): Fragment {
-  if (typeof sql === 'string') return { text: sql, params: snapshot(params) }
+function fragment(sql: unknown, params: Params | undefined): Piece {
+  if (isSql(sql)) return { text: sql, params: snapshot(params) }
   throw new QuernError('INVALID_STATEMENT', `A clause is SQL text, not ${describeValue(sql)}.`)
 }
 

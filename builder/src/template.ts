@@ -7,6 +7,7 @@ import {
   type RenderedStatement,
   SqlText,
   STATEMENT,
+  withNullOrder,
 } from '@quern/core/extend'
 import type { Clauses } from './clauses.js'
 import { renderTemplate } from './render/render-template.js'
@@ -36,7 +37,7 @@ export class Template implements Renderable {
     const shared = inner === undefined ? this.#clauses.shared.slice() : this.#clauses.shared.concat(inner.shared)
     if (this.#params !== undefined) shared.push(this.#params)
     try {
-      return new SqlText(renderTemplate(text, this.#clauses, context), shared, inner?.source)
+      return withNullOrder(new SqlText(renderTemplate(text, this.#clauses, context), shared, inner?.source), context)
     } catch (error) {
       throw inSource(error, inner?.source)
     }

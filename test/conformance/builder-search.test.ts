@@ -58,7 +58,7 @@ describeTargets('builder search', (t) => {
     expect(await run(search('École'))).toEqual([8])
   })
 
-  it.runIf(!t.is('sqlite'))('ignores case beyond ASCII', async () => {
+  it('ignores case beyond ASCII', async () => {
     expect(await run(search('éCOLE'))).toEqual([8])
   })
 

@@ -106,12 +106,14 @@ describeTargets('queryKeyset', (t) => {
     },
   )
 
-  it.each([[['composer', 'id']], [['-composer', 'id']], [['org']]])(
-    'fails rather than lose rows when %j is not unique or holds NULL',
-    async (orderBy) => {
-      await expect(walk(t.db, ALL, orderBy, 2)).rejects.toMatchObject({ name: 'QuernError' })
-    },
-  )
+  it('fails rather than lose rows when the keys are not unique', async () => {
+    await rejection(walk(t.db, ALL, ['org'], 2), 'INVALID_STATEMENT')
+  })
+
+  it.each(['', '-'])("leaves NULL keys where the database puts them, by '%scomposer'", async (sign) => {
+    const sorted = await t.db.query(`${ALL} order by composer ${sign && 'desc'}, id`)
+    for (const size of [1, 2]) expect(await walk(t.db, ALL, [`${sign}composer`, 'id'], size)).toEqual(idsOf(sorted))
+  })
 
   describe('on values that JavaScript would round', () => {
     const { timestamp, float, text, binary, boolean } = t.types

@@ -1,5 +1,7 @@
 import type { Condition } from '../clauses.js'
+import { writeComparison } from './comparison.js'
 import type { Output } from './output.js'
+import { writeWanted } from './wanted.js'
 
 /** A longer chain is cut into brackets, because databases limit how deep an expression may be. */
 const LONGEST_CHAIN = 100
@@ -22,23 +24,18 @@ export function writeChain(out: Output, conditions: readonly Condition[], join: 
 
 function write(out: Output, condition: Condition): void {
   if ('text' in condition) out.clause(condition)
-  else if ('words' in condition) writeSearch(out, condition.columns, condition.words)
-  else if (condition.items.length === 0) out.text('1 = 0')
-  else writeChain(out, narrowing(condition.items), condition.join)
-}
-
-function writeSearch(out: Output, columns: readonly string[], words: readonly string[]): void {
-  const { dialect } = out.context
-  const text = columns.map((column) => dialect.likeIgnoringCase(out.contained(column), '@quern_word')).join(' OR ')
-  const specials = `!%_${dialect.likeSpecials ?? ''}`
-  words.forEach((word, index) => {
-    let pattern = '%'
-    for (const char of word) pattern += specials.includes(char) ? `!${char}` : char
-    if (index > 0) out.text(') AND (')
-    else if (words.length > 1) out.text('(')
-    out.fragments.push({ text, params: { quern_word: `${pattern}%` } })
-  })
-  if (words.length > 1) out.text(')')
+  else if ('word' in condition) writeWanted(out, condition)
+  else if ('operator' in condition) writeComparison(out, condition)
+  else if ('not' in condition) {
+    out.text('NOT (')
+    write(out, condition.not)
+    out.text(')')
+  } else {
+    const items = narrowing(condition.items)
+    if (items.length === 0) out.text('1 = 0')
+    else if (items.length === 1) write(out, items[0] as Condition)
+    else writeChain(out, items, condition.join)
+  }
 }
 
 /** An AND of nothing is true, and so is an OR that holds one. */

@@ -1,5 +1,7 @@
 import { QuernError } from '@quern/core'
 import { type Fragment, type RenderContext, type ScannedSql, Token } from '@quern/core/extend'
+import { type Sql, textOf } from '../by-dialect.js'
+import type { Piece } from '../clauses.js'
 
 /** The fragments of a statement that is being put together. */
 export class Output {
@@ -16,14 +18,28 @@ export class Output {
   }
 
   /** Adds a caller's clause, once it is sure that the clause cannot reach beyond itself. */
-  clause({ text, params }: Fragment): void {
+  clause({ text, params }: Piece): void {
     this.fragments.push({ text: this.contained(text), params })
   }
 
   /** A caller's SQL in a form that is safe to write more after. */
-  contained(text: string): string {
-    return this.context.scan(text).derive(contain)
+  contained(sql: Sql): string {
+    return this.context.scan(textOf(sql, this.context)).derive(contain)
   }
+
+  /** The same, in brackets unless it is only a name, so that no operator after it binds to a part of it. */
+  operand(sql: Sql): string {
+    return this.context.scan(textOf(sql, this.context)).derive(asOperand)
+  }
+}
+
+function asOperand(sql: ScannedSql): string {
+  const text = sql.derive(contain)
+  for (let index = 0; index < sql.count; index++) {
+    const kind = sql.kind(index)
+    if (index % 2 === 0 ? kind !== Token.Word && kind !== Token.Quoted : kind !== Token.Dot) return `(${text})`
+  }
+  return text
 }
 
 function contain(sql: ScannedSql): string {

@@ -79,7 +79,7 @@ function fill(out: Output, marker: Marker, outline: Outline, clauses: Clauses, c
   own.forEach((clause, index) => {
     out.text(LEADS[clause.kind][index === 0 ? 0 : 1])
     // INTERSECT is applied first, so the rows of a bare UNION would escape it.
-    const enclosed = name === 'intersect' && out.context.scan(clause.text).derive(isCompound)
+    const enclosed = name === 'intersect' && out.context.scan(out.contained(clause.text)).derive(isCompound)
     if (enclosed) out.text('SELECT * FROM (')
     out.clause(clause)
     if (enclosed) out.text(') quern_set')

@@ -49,11 +49,13 @@ export interface PageOptions<T> extends QueryOptions<T> {
 
 /** The options of `queryKeyset`. */
 export interface KeysetOptions<T> extends QueryOptions<T> {
-  /** Result columns that are together unique and not null, with `-` for descending: `['name', '-id']`. */
-  readonly orderBy: readonly string[]
+  /** Result columns that are together unique, with `-` for descending. By default the statement's own ORDER BY. */
+  readonly orderBy?: readonly string[] | undefined
   readonly size: number | string
-  /** The `next` of the page before. */
+  /** The `next` or `previous` of another page. */
   readonly after?: string | null | undefined
+  /** Adds `previous` to the result. */
+  readonly previous?: boolean | undefined
   /** The largest `size` allowed. Default 1,000. */
   readonly maxSize?: number | undefined
 }

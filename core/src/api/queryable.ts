@@ -58,7 +58,7 @@ export interface Queryable {
   executeScript(script: Statement, options?: CancelOptions): Promise<void>
   /** One page of a statement that has an ORDER BY, with the total. */
   queryPage<T = Row>(statement: Statement, params: Params | undefined, options: PageOptions<T>): Promise<Page<T>>
-  /** The rows after a cursor, in the order of `options.orderBy`, and the cursor for the next call. */
+  /** The rows after a cursor, in the statement's order or that of `options.orderBy`, and the cursor for the next call. */
   queryKeyset<T = Row>(
     statement: Statement,
     params: Params | undefined,

@@ -21,6 +21,8 @@ export interface KeysetPage<T> {
   items: T[]
   /** The `after` for the next call: opaque and URL-safe. `null` at the end. */
   next: string | null
+  /** Only with the option `previous`: the `after` for the page before. `null` at the start. */
+  previous?: string | null
 }
 
 /** What `compile` gives. */

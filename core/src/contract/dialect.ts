@@ -8,6 +8,7 @@ import type { PagingSyntax } from './paging.js'
 import type { ParameterSyntax } from './parameter-syntax.js'
 import type { ProcedureCall, ProcedureOutcome } from './procedures.js'
 import type { RunResult } from './results.js'
+import type { SearchSyntax } from './search.js'
 import type { TransactionSyntax } from './transactions.js'
 import type { SqlType } from './values.js'
 import type { Insert, KeyedInsert, ReturnedRow, Upsert } from './writes.js'
@@ -31,6 +32,8 @@ export interface Dialect {
   likeIgnoringCase(column: string, pattern: string): string
   /** What is special in a LIKE pattern besides `%` and `_`. */
   readonly likeSpecials?: string
+  /** By default `search` and `filterBy` are built from `likeIgnoringCase`, REPLACE and plain comparisons. */
+  readonly search?: SearchSyntax
   /** Divides a script, which has no byte-order mark. By default at each `;` outside a BEGIN … END body. */
   splitScript?(script: string): readonly ScriptStatement[]
   /** Runs the INSERT and gives its key, or `null` if no row was written. */

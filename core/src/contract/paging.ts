@@ -12,6 +12,11 @@ export interface Paging {
 
 /** Paging by position and by key. */
 export interface PagingSyntax {
+  /**
+   * Whether ORDER BY takes `NULLS FIRST` and `NULLS LAST`, as `WriteSyntax.nullsSortLast` implies. Otherwise a CASE
+   * takes their place, which `false` lets Quern leave out where the database's own order agrees.
+   */
+  readonly nullsClause?: boolean
   /** The clause that follows ORDER BY, with its numbers as the fragment's own parameters. */
   clause(paging: Paging): Fragment
   /**

@@ -57,6 +57,9 @@ export class TypedValue {
   }
 }
 
+/** A value that the planner must see, so that a statement which binds one is not kept prepared. */
+export class PlannedValue extends TypedValue {}
+
 /** One column of a table parameter or a bulk load. */
 export interface TableColumn {
   /** Not quoted. */

@@ -9,7 +9,7 @@ export type KeyValue = Scalar | TypedValue
 
 /*
  * Users store cursors, so this format must stay readable: base64url of the JSON `[1, ...values]`, then 8 hex digits
- * of FNV-1a over the order and that text. Strings, numbers and booleans stand as they are; other values are tagged
+ * of FNV-1a over the order and that text. Strings, numbers, booleans and null stand as they are; others are tagged
  * arrays. The checksum catches damage and a changed order. It is no signature, so what is read is checked too.
  */
 const VERSION = 1
@@ -68,7 +68,7 @@ function unpack(packed: unknown): KeyValue {
       return new TypedValue(type, inner)
     }
   }
-  if (value === null || !isScalar(value)) throw damaged()
+  if (!isScalar(value)) throw damaged()
   return value
 }
 

@@ -1,87 +1,88 @@
 import { isDeepStrictEqual } from 'node:util'
 import type { KeysetOptions } from '../api/call-options.js'
 import type { KeysetPage } from '../api/results.js'
-import type { Call } from '../connections/call.js'
 import type { Scope } from '../connections/scope.js'
 import type { Statement } from '../contract/dialect.js'
-import type { ResultSet } from '../contract/results.js'
-import type { ResultColumn } from '../contract/row-mapping.js'
 import type { Engine } from '../engine/engine.js'
 import { withReadingCall } from '../engine/with-call.js'
-import type { BoundCommand } from '../params/compiler.js'
+import { checkParams, parameterEntries } from '../params/lookup.js'
 import { singleRows } from '../rows/mapping-of.js'
-import { SetSink } from '../rows/sinks.js'
-import type { Fragment, Params } from '../sql/fragment.js'
-import { type KeyValue, readCursor, writeCursor } from './cursor.js'
-import { afterKeys, keysetSelect, keysOf, upToKeys, withNullKeys } from './keyset-sql.js'
-import { mayTie, sameRows, startAlike } from './near-keys.js'
+import type { Params } from '../sql/fragment.js'
+import { relatedLoader } from '../verbs/related.js'
+import { givenOrder, type KeysetOrder, needsColumns, ownOrder, ownOrderBy, spellingsOf } from './keyset-order.js'
+import { reversed } from './keyset-ranges.js'
+import { type KeyedRow, KeysetReader } from './keyset-reader.js'
+import { hiddenColumns } from './keyset-sql.js'
+import { asWritten } from './null-order.js'
 import { pageSize } from './page-input.js'
-import { pageable, unpageable } from './pageable.js'
+import { pageable } from './pageable.js'
+import { type Position, readPosition, writePosition } from './position.js'
 
-const SAME_KEYS = 'queryKeyset would lose rows, because two have the same keys. End "orderBy" with a unique column.'
-const LONG_KEYS =
-  'queryKeyset would lose or repeat rows, because the database sorts long keys by their start. Order by shorter ones.'
+/** Fewer rows with one first key are not worth a cursor's note. */
+const FEW_TIES = 10
 
-/** `queryKeyset`. It fetches one row more than it gives, to know whether there is a next page. */
+/** `queryKeyset`. */
 export async function queryKeyset<T>(
   engine: Engine,
   scope: Scope,
   statement: Statement,
-  params: Params | undefined,
+  given: Params | undefined,
   options: KeysetOptions<T>,
 ): Promise<KeysetPage<T>> {
-  const { compiler, dialect } = engine
   const size = pageSize(options?.size, options?.maxSize)
   const as = singleRows(options.as, 'queryKeyset')
-  const text = compiler.render(statement)
-  const outline = pageable(compiler, text, options.variables, 'queryKeyset')
-  const keys = keysOf(options.orderBy, compiler.scan(text.text), dialect, engine.naming)
-  const first = options.after === undefined || options.after === null || options.after === ''
-  const select = (where: readonly Fragment[], limit: number): BoundCommand =>
-    compiler.bind(keysetSelect(text, outline, dialect, keys, where, limit), params, options.variables)
-  const start = first ? [] : [afterKeys(keys, readCursor(options.after, options.orderBy))]
-  const command = select(start, size + 1)
+  const { orderBy, after, variables } = options
+  const text = asWritten(engine.compiler.render(statement))
+  const outline = pageable(engine.compiler, text, variables, 'queryKeyset')
+  const named = orderBy === undefined ? undefined : givenOrder(orderBy, text, engine)
+  const select = named === undefined ? ownOrderBy(text, outline, engine) : undefined
+  const spellings = select === undefined ? [orderBy as readonly string[]] : spellingsOf(select, engine)
+  const from = after === undefined || after === null || after === '' ? undefined : readPosition(after, spellings)
+  // They are bound only once there is a connection, and by then the caller may have changed them.
+  const params = new Map(parameterEntries(checkParams(given) ?? {}))
+  const loadRelated = relatedLoader(engine, options.as, text, params, options)
+  const backward = from?.backward === true
 
-  const fetch = async (call: Call, bound: BoundCommand): Promise<ResultSet> => {
-    const sink = new SetSink(engine.readers)
-    await call.send(bound, sink)
-    return sink.result().sets[0] ?? { columns: [], rows: [] }
-  }
-  const keysIn = ({ columns }: ResultSet, row: readonly unknown[]): KeyValue[] =>
-    keys.map(({ name }, at) => {
-      const index = columns.length - 2 * (keys.length - at)
-      if (row[index] === null) {
-        throw unpageable(
-          `queryKeyset would lose rows, because "${name}" is NULL in some. Order by columns that never are.`,
-          text,
-        )
-      }
-      return dialect.paging.captureKey({ ...(columns[index] as ResultColumn), name }, row[index], row[index + 1])
-    })
+  return await withReadingCall(engine, scope, options, async (call) => {
+    const reader = new KeysetReader(engine, call, { text, outline, params, variables })
+    const names = select !== undefined && needsColumns(select) ? await reader.columns() : []
+    const order = select === undefined ? (named as KeysetOrder) : ownOrder(select, names, text, engine)
+    const { columns, rows, more } = await reader.page(
+      backward ? { ...order, keys: reversed(order.keys) } : order,
+      from,
+      size,
+    )
 
-  const { set, last } = await withReadingCall(engine, scope, options, async (call) => {
-    const set = await fetch(call, command)
-    const captured = set.rows.map((row) => keysIn(set, row))
-    if (captured.length <= size) {
-      // Comparisons pass over NULLs, so before the end is reported, any row that has one is looked for.
-      const missed = first ? undefined : await fetch(call, select([withNullKeys(keys)], 1))
-      if (missed?.rows[0] !== undefined) keysIn(missed, missed.rows[0])
-      return { set, last: undefined }
-    }
-    const last = captured[size - 1] as KeyValue[]
-    const following = captured.pop() as KeyValue[]
-    if (isDeepStrictEqual(last, following)) throw unpageable(SAME_KEYS, text)
-    const tied = mayTie(last, following)
-    if (tied || startAlike(last, following) || startAlike(last, captured[size - 2])) {
-      // Only the database can tell whether the next page starts where this one ends.
-      const behind = await fetch(call, select(upToKeys(keys, start, last), size + 1))
-      const found = behind.rows.map((row) => keysIn(behind, row))
-      if (!sameRows(found, captured)) throw unpageable(tied ? SAME_KEYS : LONG_KEYS, text)
-    }
-    return { set, last }
+    const shown = (backward ? rows.toReversed() : rows).map(({ values }) => values)
+    const items =
+      rows.length === 0 ? [] : (engine.readers.map({ columns, rows: shown }, as, hiddenColumns(order)) as T[])
+    if (loadRelated !== undefined) await loadRelated(call, items)
+
+    const write = (position: Position | undefined): string | null =>
+      position === undefined ? null : writePosition(position, spellings[0] as readonly string[])
+    const onward = (): string | null => write(more ? beside(rows.at(-1) as KeyedRow, rows, from, backward) : undefined)
+    const back = (): string | null => write(wayBack(rows, from))
+    const next = backward ? back() : onward()
+    return options.previous ? { items, next, previous: backward ? onward() : back() } : { items, next }
   })
-  return {
-    items: engine.readers.map({ columns: set.columns, rows: set.rows.slice(0, size) }, as, 2 * keys.length) as T[],
-    next: last === undefined ? null : writeCursor(last, options.orderBy),
-  }
+}
+
+/** The position that leads to the rows which this page was reached from. */
+function wayBack(rows: readonly KeyedRow[], from: Position | undefined): Position | undefined {
+  if (from === undefined) return undefined
+  if (rows[0] !== undefined) return beside(rows[0], rows, from, !from.backward)
+  return { ...from, backward: !from.backward, inclusive: !from.inclusive }
+}
+
+function beside(
+  { keys }: KeyedRow,
+  rows: readonly KeyedRow[],
+  from: Position | undefined,
+  backward: boolean,
+): Position {
+  const [first] = keys
+  const isTied = (other: Pick<KeyedRow, 'keys'>): boolean =>
+    typeof first === 'object' ? isDeepStrictEqual(other.keys[0], first) : other.keys[0] === first
+  const ties = first === null ? 0 : rows.filter(isTied).length + (from !== undefined && isTied(from) ? from.ties : 0)
+  return { keys, backward, inclusive: false, ties: ties < FEW_TIES ? 0 : ties }
 }

@@ -1,7 +1,7 @@
 import type { Naming } from '../contract/column-type.js'
 import type { Dialect } from '../contract/dialect.js'
 import type { Binder, ListItem } from '../contract/parameter-syntax.js'
-import { type BoundValue, TableValue, TypedValue } from '../contract/values.js'
+import { type BoundValue, PlannedValue, TableValue, TypedValue } from '../contract/values.js'
 import { QuernError } from '../errors/quern-error.js'
 import { Token } from '../sql/scanned-sql.js'
 import { bindable, isScalar } from './bindable.js'
@@ -206,6 +206,7 @@ export class StatementWriter implements Binder {
 
   #place(value: BoundValue, form: string): string {
     const { parameters } = this.#dialect
+    if (value instanceof PlannedValue) this.unprepared()
     this.values.push(parameters.encode(value, this.#label))
     this.types?.push(parameters.typeOf?.(value) as string)
     const placeholder = parameters.placeholder(this.values.length)

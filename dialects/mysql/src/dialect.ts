@@ -4,7 +4,7 @@ import { insertKey } from './sql/insert-key.js'
 import { lexical } from './sql/lexical.js'
 import { paging } from './sql/paging.js'
 import { quote } from './sql/quote.js'
-import { likeIgnoringCase } from './sql/search.js'
+import { likeIgnoringCase, search } from './sql/search.js'
 import { splitScript } from './sql/split-script.js'
 import { transactions } from './sql/transactions.js'
 import { writes } from './sql/writes.js'
@@ -20,6 +20,7 @@ export const dialect: Dialect = {
   writes,
   quote,
   likeIgnoringCase,
+  search,
   splitScript,
   insertKey,
   call,

@@ -3,7 +3,7 @@ import { call } from './procedures/call.js'
 import { lexical } from './sql/lexical.js'
 import { paging } from './sql/paging.js'
 import { quote } from './sql/quote.js'
-import { likeIgnoringCase } from './sql/search.js'
+import { likeIgnoringCase, search } from './sql/search.js'
 import { splitScript } from './sql/split-script.js'
 import { transactions } from './sql/transactions.js'
 import { writes } from './sql/writes.js'
@@ -19,6 +19,7 @@ export const dialect: Dialect = {
   writes,
   quote,
   likeIgnoringCase,
+  search,
   splitScript,
   insertKey: returningKey,
   call,

@@ -2,7 +2,7 @@ import { type Dialect, returningKey } from '@quern/core/extend'
 import { lexical } from './sql/lexical.js'
 import { paging } from './sql/paging.js'
 import { quote } from './sql/quote.js'
-import { likeIgnoringCase } from './sql/search.js'
+import { likeIgnoringCase, search } from './sql/search.js'
 import { splitScript } from './sql/split-script.js'
 import { transactions } from './sql/transactions.js'
 import { writes } from './sql/writes.js'
@@ -18,6 +18,7 @@ export const dialect: Dialect = {
   writes,
   quote,
   likeIgnoringCase,
+  search,
   splitScript,
   insertKey: returningKey,
 }

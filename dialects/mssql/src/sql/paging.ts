@@ -15,6 +15,8 @@ const NO_KEY = /^(text|ntext|image|xml|sql_variant|geometry|geography)$/
 
 /** OFFSET and FETCH, counts and keysets. */
 export const paging: PagingSyntax = {
+  nullsClause: false,
+
   clause({ limit, offset = 0, ordered }: Paging): Fragment {
     const skip = `${ordered ? '' : 'order by (select null) '}offset @offset rows`
     if (limit === undefined) return { text: skip, params: { offset } }

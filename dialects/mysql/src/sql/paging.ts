@@ -14,6 +14,7 @@ const LONGEST_NAME = 64
 
 /** Paging with LIMIT and OFFSET. */
 export const paging: PagingSyntax = {
+  nullsClause: false,
   clause: (rows: Paging) => standardPaging(rows, EVERY_ROW),
   count: (columns, afterWith) => selectFrom(columns, afterWith, 'select count(*) from', ''),
   // A limit on the statement itself would copy all its columns to a temporary table.

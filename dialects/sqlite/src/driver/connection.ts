@@ -2,6 +2,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { BulkLoad, Command, Connection, Cursor, ResultSink } from '@quern/core/extend'
 import type { Database } from 'better-sqlite3'
 import { LRUCache } from 'lru-cache'
+import { WITHOUT_ACCENTS } from '../sql/search.js'
+import { addFunctions } from './functions.js'
 import { loadRows } from './load.js'
 import { LockWait } from './lock-wait.js'
 import type { SchemaWatch } from './schema-watch.js'
@@ -39,6 +41,7 @@ export class SqliteConnection implements Connection {
   readonly #lockWait: LockWait
   readonly #watch: SchemaWatch
   #rows: Iterator<unknown[]> | undefined
+  #hasFunctions = false
 
   constructor(database: Database, settings: HandleSettings) {
     this.#database = database
@@ -59,7 +62,7 @@ export class SqliteConnection implements Connection {
 
   openCursor({ sql, values }: Command, sink: ResultSink): Cursor {
     const start = (): boolean => {
-      const statement = new PreparedStatement(this.#database, sql, this.#watch, false)
+      const statement = this.#prepare(sql, false)
       this.#rows = statement.iterate(values)
       const first = this.#rows.next()
       sink.begin(statement.layout())
@@ -132,13 +135,22 @@ export class SqliteConnection implements Connection {
   #prepared(sql: string, keep: boolean): PreparedStatement {
     let statement = this.#statements.get(sql)
     if (statement === undefined) {
-      statement = new PreparedStatement(this.#database, sql, this.#watch, this.#settings.owned)
+      statement = this.#prepare(sql, this.#settings.owned)
       if (keep && statement.onlyData && this.#settings.prepare) {
         this.#statements.set(sql, statement)
         this.#watch.start()
       }
     }
     return statement
+  }
+
+  #prepare(sql: string, owned: boolean): PreparedStatement {
+    // Not before it is needed: a caller's handle takes no function while one of its statements is running.
+    if (!this.#hasFunctions && sql.includes(WITHOUT_ACCENTS)) {
+      addFunctions(this.#database)
+      this.#hasFunctions = true
+    }
+    return new PreparedStatement(this.#database, sql, this.#watch, owned)
   }
 
   #fetch(count: number, sink: ResultSink): boolean {

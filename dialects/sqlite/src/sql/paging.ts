@@ -3,6 +3,7 @@ import { QuernError, standardPaging } from '@quern/core/extend'
 
 /** Paging with LIMIT and OFFSET. */
 export const paging: PagingSyntax = {
+  nullsClause: true,
   clause: (paging: Paging) => standardPaging(paging, '-1'),
   // An expression has no declared type, so its value arrives as it is stored.
   exactKey: (column: string): string => `+${column}`,

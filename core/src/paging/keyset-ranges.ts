@@ -1,0 +1,104 @@
+import type { Dialect } from '../contract/dialect.js'
+import type { Fragment } from '../sql/fragment.js'
+import type { KeyValue } from './cursor.js'
+import type { Key } from './keyset-order.js'
+import type { Position } from './position.js'
+
+type Condition = readonly Fragment[]
+
+/**
+ * A run of ordered rows that an index can seek to. No comparison finds NULLs, and an `or … is null` would rule the
+ * seek out, so the rows after a position are several such ranges, which are read in turn until the page is full.
+ */
+export interface Range {
+  /** To be ANDed. */
+  readonly where: readonly Condition[]
+  /** How many of the first keys are NULL in all its rows or in none. */
+  readonly settled: number
+}
+
+/** With so many rows known to share the first key, a range of their own costs less than passing over them. */
+const LONG_TIE = 200
+
+/** The keys for going the other way. */
+export function reversed(keys: readonly Key[]): Key[] {
+  return keys.map((key) => ({ ...key, descending: !key.descending, nullsLast: !key.nullsLast }))
+}
+
+/** Whether a key's NULLs are not where the database puts them unasked. */
+export function movesNulls({ descending, nullsLast }: Key, { writes }: Dialect): boolean {
+  return nullsLast !== (descending !== (writes.nullsSortLast === true))
+}
+
+/** The ranges of all rows. Only where NULL sorts last does an index hold its NULLs at either end. */
+export function allRanges([first]: readonly Key[], dialect: Dialect): Range[] {
+  if (first === undefined || dialect.writes.nullsSortLast || !movesNulls(first, dialect))
+    return [{ where: [], settled: 0 }]
+  const tests = first.nullsLast ? ['is not null', 'is null'] : ['is null', 'is not null']
+  return tests.map((test) => ({ where: [is(first, test)], settled: 1 }))
+}
+
+/** The ranges of the rows that follow a position. */
+export function rangesAfter(
+  keys: readonly Key[],
+  position: Position,
+  at = 0,
+  equal: readonly Condition[] = [],
+): Range[] {
+  const key = keys[at]
+  if (key === undefined) return position.inclusive ? [{ where: equal, settled: at }] : []
+  const value = position.keys[at] as KeyValue
+  const range = (condition: Condition): Range => ({ where: [...equal, condition], settled: at + 1 })
+  const tied = (condition: Condition): Range[] => rangesAfter(keys, position, at + 1, [...equal, condition])
+  if (value === null) return [...tied(is(key, 'is null')), ...(key.nullsLast ? [] : [range(is(key, 'is not null'))])]
+  const ranges =
+    at === 0 && position.ties >= LONG_TIE
+      ? [...tied(compare(key, '=', value)), range(compare(key, beyond(key), value))]
+      : [range(valuesAfter(keys, position, at))]
+  return key.nullsLast ? [...ranges, range(is(key, 'is null'))] : ranges
+}
+
+/** The rows that a cursor at a position leaves behind, less any whose first key is NULL when the position's is not. */
+export function upTo(keys: readonly Key[], position: Position): Condition {
+  return [{ text: 'not (' }, ...rowsAfter(keys, position, 0), { text: ')' }]
+}
+
+/** Whether a row follows the position, by the keys from one on. Past the first key it is never unknown. */
+function rowsAfter(keys: readonly Key[], position: Position, at: number): Condition {
+  const key = keys[at]
+  if (key === undefined) return [{ text: position.inclusive ? '1 = 1' : '1 = 0' }]
+  if (position.keys[at] === null) {
+    const test = is(key, key.nullsLast ? 'is null and (' : 'is not null or (')
+    return [...test, ...rowsAfter(keys, position, at + 1), { text: ')' }]
+  }
+  const values = valuesAfter(keys, position, at)
+  if (key.nullsLast) return [...values, { text: ' or ' }, ...is(key, 'is null')]
+  return at === 0 ? values : [...is(key, 'is not null and '), ...values]
+}
+
+/** `a >= @a and (a > @a or b < @b)`: it allows mixed directions, and its first term lets an index seek. */
+function valuesAfter(keys: readonly Key[], position: Position, at: number): Condition {
+  const key = keys[at] as Key
+  const value = position.keys[at] as KeyValue
+  if (at === keys.length - 1) return compare(key, beyond(key) + (position.inclusive ? '=' : ''), value)
+  return [
+    ...compare(key, `${beyond(key)}=`, value),
+    { text: ' and (' },
+    ...compare(key, beyond(key), value),
+    { text: ' or (' },
+    ...rowsAfter(keys, position, at + 1),
+    { text: '))' },
+  ]
+}
+
+function beyond({ descending }: Key): string {
+  return descending ? '<' : '>'
+}
+
+function compare({ sql }: Key, operator: string, value: KeyValue): Condition {
+  return [...sql, { text: ` ${operator} @quern_key`, params: { quern_key: value } }]
+}
+
+function is({ sql }: Key, test: string): Condition {
+  return [...sql, { text: ` ${test}` }]
+}
