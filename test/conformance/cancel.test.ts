@@ -101,6 +101,9 @@ describeTargets('a signal or a time limit', (t) => {
       return connect(source, ONE)
     }
 
+    // MySQL reports no key of any other kind.
+    if (t.is('mysql')) t.schema('alter table mark modify id integer auto_increment')
+
     it.each([
       ['a write', /^insert/, (db, options) => db.execute(INSERT, { id: 1 }, options)],
       ['an insert and its key', /insert into mark/, (db, options) => db.executeInsert(INSERT, { id: 1 }, options)],

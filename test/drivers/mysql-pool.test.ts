@@ -68,12 +68,12 @@ describeTargets(
       const state = async () => {
         const lent = await pool.promise().getConnection()
         const [rows] = await lent.query(
-          "show session status where variable_name in ('Com_stmt_close', 'Com_stmt_prepare')",
+          "show session status where variable_name in ('Com_stmt_close', 'Com_stmt_prepare', 'Com_stmt_reprepare')",
         )
         lent.release()
         const { connection } = lent
         return [
-          rows[1].Value - rows[0].Value,
+          rows[1].Value - rows[2].Value - rows[0].Value,
           connection.listenerCount('error'),
           connection.stream.listenerCount('close'),
         ]

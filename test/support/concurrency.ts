@@ -57,7 +57,9 @@ export function numbers(t: TestDatabase): (digits: number) => string {
   return (digits) => {
     const places = Array.from({ length: digits }, (_, place) => place)
     const sum = places.map((place) => `d${place}.d * ${10 ** place}`).join(' + ')
-    return `select ${sum} as n from ${places.map((place) => `digit d${place}`).join(' cross join ')}`
+    // MySQL would otherwise build all but the last step of the join before it gave a row.
+    const hint = t.is('mysql') ? '/*+ no_bnl() */ ' : ''
+    return `select ${hint}${sum} as n from ${places.map((place) => `digit d${place}`).join(' cross join ')}`
   }
 }
 

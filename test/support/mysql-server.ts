@@ -42,6 +42,17 @@ export function findMysql(): string | undefined {
   return version ? release('mysqld', version) : findProgram('mariadbd', 'mysqld')
 }
 
+/** The path of the dump tool that goes with that server. Without one it says so, or with CI set, fails. */
+export function findDumper(): string | undefined {
+  const version = process.env.QUERN_MYSQL_VERSION
+  const program = version ? release('mysqldump', version) : findProgram('mariadb-dump', 'mysqldump')
+  if (program !== undefined) return program
+  const advice = 'Neither mariadb-dump nor mysqldump is on PATH (apt install mariadb-client).'
+  if (process.env.CI) throw new Error(`CI is set, so the dump tests may not be skipped. ${advice}`)
+  console.warn(`Skipping the MySQL dump tests. ${advice}`)
+  return undefined
+}
+
 async function initialise(program: string, common: string[]): Promise<void> {
   const { stdout: version } = await run(program, ['--no-defaults', '--version'])
   if (!version.includes('MariaDB')) {

@@ -25,6 +25,11 @@ describeTargets(
       onTestFinished(() => t.db.executeScript(`drop user ${accounts}`))
 
       const dialect = t.flavour
+      if (t.is('mysql')) {
+        // MySQL takes a password with no TLS and no key only once it has seen it.
+        await using first = connect({ dialect, host, port, user, password: PASSWORD, allowPublicKeyRetrieval: true })
+        await first.ping()
+      }
       const targets = [
         `${dialect}://${user}:${encodeURIComponent(PASSWORD)}@${host}:${port}/${database}${search}`,
         `SERVER=${host},${port};Initial Catalog=${database};UID=${user};Pwd="${PASSWORD.replaceAll('"', '""')}";`,

@@ -3,6 +3,8 @@ import { QuernError } from '@quern/core'
 import { positionOf } from '@quern/core/extend'
 
 const LINE_FEED = 0x0a
+/** These tools write a BLOB's bytes as they are. */
+const RAW_DUMP = /^(-- (MariaDB|MySQL) dump|(INSERT|REPLACE)( IGNORE)? INTO `)/m
 
 /**
  * A file's bytes as SQL text with `\n` line ends. Only what the bytes themselves declare is trusted: a code page
@@ -22,7 +24,10 @@ function decode(bytes: Buffer, path: string): string {
   if (mark === 0xfffe || mark === 0xfeff) return decodeUtf16(bytes, mark === 0xfeff, path)
   // Zero bytes are the better clue to what went wrong, and are reported by the caller.
   if (isUtf8(bytes) || bytes.includes(0)) return bytes.toString('utf8')
-  throw unreadable(path, `line ${firstInvalidLine(bytes)} is not UTF-8, and may be in a code page such as Windows-1252`)
+  const why = `line ${firstInvalidLine(bytes)} is not UTF-8, and may be in a code page such as Windows-1252`
+  if (!RAW_DUMP.test(bytes.toString('latin1'))) throw unreadable(path, why)
+  const remedy = 'If it is a dump with binary columns, which saving would ruin, make it again with --hex-blob.'
+  throw new QuernError('INVALID_STATEMENT', `Cannot read ${path}: ${why}. ${remedy} Otherwise save it as UTF-8.`)
 }
 
 function decodeUtf16(bytes: Buffer, bigEndian: boolean, path: string): string {

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import type { Command, Cursor, Layout, ResultSink } from '@quern/core/extend'
-import { errnoOf, INTERRUPTED, type Link } from './link.js'
+import type { Cursor, Layout, ResultSink } from '@quern/core/extend'
+import { errnoOf, INTERRUPTED } from './explain.js'
+import type { Link } from './link.js'
 
 /** How long unwanted rows are read and dropped before the statement is killed. */
 const DRAIN_MS = 50
@@ -11,7 +12,7 @@ export class SocketCursor implements Cursor, ResultSink {
   matched = 0
   extra: unknown
   readonly #link: Link
-  readonly #command: Command
+  readonly #run: (sink: ResultSink) => Promise<void>
   readonly #cancel: () => Promise<void>
   #sink: ResultSink | undefined
   /** Resolves when the statement has ended, to `false`. */
@@ -20,9 +21,9 @@ export class SocketCursor implements Cursor, ResultSink {
   #fetch: { resolve(more: boolean): void; reject(error: unknown): void } | undefined
   #ended = false
 
-  constructor(link: Link, command: Command, sink: ResultSink, cancel: () => Promise<void>) {
+  constructor(link: Link, run: (sink: ResultSink) => Promise<void>, sink: ResultSink, cancel: () => Promise<void>) {
     this.#link = link
-    this.#command = command
+    this.#run = run
     this.#sink = sink
     this.#cancel = cancel
   }
@@ -69,7 +70,7 @@ export class SocketCursor implements Cursor, ResultSink {
   }
 
   #start(): Promise<boolean> {
-    const running = this.#link.run(this.#command, this).then(() => false)
+    const running = this.#run(this).then(() => false)
     const end = (): void => {
       this.#ended = true
       this.#link.client.stream.resume()

@@ -26,7 +26,7 @@ export interface QueuedCommand {
 export interface ServerStatement {
   readonly id: number
   readonly parameterCount: number
-  parameters: unknown[]
+  parameters: { readonly columnType: number }[]
   close(): void
 }
 
@@ -47,7 +47,7 @@ export interface Client extends EventEmitter {
   addCommand(command: QueuedCommand): void
   writePacket(packet: OutgoingPacket): void
   prepare(sql: string, done: (error: Error | null, statement: ServerStatement) => void): void
-  query(sql: string, done: (error: Error | null) => void): void
+  query(options: object, done: (error: Error | null, rows: unknown) => void): void
   connect(done: (error: Error | null) => void): void
   end(done: () => void): void
   destroy(): void
@@ -62,6 +62,7 @@ export interface Pool {
 /** The parts of the `mysql2` module that are used. */
 export interface Mysql2 {
   readonly CharsetToEncoding: readonly (string | undefined)[]
+  readonly Charsets: Readonly<Record<string, number>>
   readonly Connection: new (options: { readonly config: object }) => Client
   createConnection(options: object): Client
 }

@@ -1,16 +1,18 @@
 import { QuernError, type ResultSink } from '@quern/core/extend'
-import { afterVarint, uint16, varint } from '../rows/bytes.js'
+import { afterString, afterVarint, uint16, varint } from '../rows/bytes.js'
 import type { Layouts } from '../rows/layouts.js'
 import type { Client, OutgoingPacket, Packet, QueuedCommand } from './driver-api.js'
 import { emptyRequest } from './messages.js'
+import type { Session } from './session.js'
 import type { Statement } from './statements.js'
 
 const [OK, LOCAL_FILE, END, ERROR] = [0, 0xfb, 0xfe, 0xff]
 /** A row can start as an end marker does, but is then longer. */
 const LONGEST_END = 8
-const MORE_RESULTS = 8
+const [MORE_RESULTS, SESSION_CHANGED] = [8, 0x4000]
+const CHANGED_VARIABLE = 0
 /** The first number of an INSERT's summary is its count of records, in any language. */
-const RECORDS = /\w: (\d+)/
+const RECORDS = /\d+/
 
 /** Sends one request through the driver's queue, and gives the replies to a sink. */
 export class Exchange implements QueuedCommand {
@@ -18,6 +20,7 @@ export class Exchange implements QueuedCommand {
   readonly #statement: Statement
   readonly #layouts: Layouts
   readonly #sink: ResultSink
+  readonly #session: Session
   readonly #done: (error: unknown) => void
   #state: 'result' | 'columns' | 'rows' = 'result'
   #columns = 0
@@ -31,12 +34,14 @@ export class Exchange implements QueuedCommand {
     statement: Statement,
     layouts: Layouts,
     sink: ResultSink,
+    session: Session,
     done: (error: unknown) => void,
   ) {
     this.#request = request
     this.#statement = statement
     this.#layouts = layouts
     this.#sink = sink
+    this.#session = session
     this.#done = done
   }
 
@@ -50,7 +55,7 @@ export class Exchange implements QueuedCommand {
     const first = buffer[offset]
     if (first === ERROR) return this.#finish(packet.asError('utf8'))
     if (this.#state === 'rows') {
-      if (first === END && end - offset <= LONGEST_END) return this.#endResult(uint16(buffer, offset + 3), client)
+      if (first === END && end - offset <= LONGEST_END) return this.#endRows(uint16(buffer, offset + 3), client)
       this.#sink.add(buffer, offset)
       if (this.#statement.counting !== 'none') this.#sink.matched++
     } else if (this.#state === 'columns') {
@@ -87,7 +92,11 @@ export class Exchange implements QueuedCommand {
   #beginRows(): void {
     const statement = this.#statement
     if (this.#definitions !== undefined || statement.description === undefined) {
-      statement.description = this.#layouts.describe(this.#definitions ?? [], statement.prepared !== undefined)
+      statement.description = this.#layouts.describe(
+        this.#definitions ?? [],
+        statement.prepared !== undefined,
+        statement.windowed,
+      )
     }
     this.#state = 'rows'
     this.#sink.begin(statement.description.layout)
@@ -97,16 +106,32 @@ export class Exchange implements QueuedCommand {
   #readOk(buffer: Buffer, start: number, end: number): number {
     const id = afterVarint(buffer, start + 1)
     const status = afterVarint(buffer, id)
+    const summary = status + 4
     const { counting } = this.#statement
     const affected = Number(varint(buffer, start + 1))
     if (counting === 'rows') this.#sink.matched += affected
     else if (counting === 'upsert') {
       // A row that was replaced or updated counts twice. Only a statement of several rows has a summary.
-      const records = RECORDS.exec(buffer.toString('latin1', status + 4, end))?.[1]
+      const records = summary < end ? RECORDS.exec(textAt(buffer, summary))?.[0] : undefined
       this.#sink.matched += Math.min(affected, Number(records ?? 1))
     }
     this.#sink.extra = varint(buffer, id)
-    return uint16(buffer, status)
+    const flags = uint16(buffer, status)
+    if ((flags & SESSION_CHANGED) !== 0 && summary < end) this.#readChanges(buffer, afterString(buffer, summary), end)
+    return flags
+  }
+
+  /** Each change is a byte for its kind, and its data. That of a variable starts with the name. */
+  #readChanges(buffer: Buffer, start: number, end: number): void {
+    for (let at = afterVarint(buffer, start); at < end; at = afterString(buffer, at + 1)) {
+      if (buffer[at] === CHANGED_VARIABLE) this.#session.changed(textAt(buffer, afterVarint(buffer, at + 1)))
+    }
+  }
+
+  /** The end of rows has no room to say what changed. */
+  #endRows(status: number, client: Client): boolean {
+    if ((status & SESSION_CHANGED) !== 0) this.#session.changed()
+    return this.#endResult(status, client)
   }
 
   #endResult(status: number, client: Client): boolean {
@@ -119,6 +144,10 @@ export class Exchange implements QueuedCommand {
     this.#done(error)
     return true
   }
+}
+
+function textAt(buffer: Buffer, at: number): string {
+  return buffer.toString('utf8', afterVarint(buffer, at), afterString(buffer, at))
 }
 
 function sameBytes(known: Buffer, buffer: Buffer, start: number, end: number): boolean {

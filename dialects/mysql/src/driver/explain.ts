@@ -1,6 +1,10 @@
 import { type ErrorCode, QuernError } from '@quern/core'
 import type { Failure } from '@quern/core/extend'
+import type { Statement } from './statements.js'
 
+/** The error of a statement that KILL QUERY stopped. */
+export const INTERRUPTED = 1317
+const [UNKNOWN_STATEMENT, NEEDS_PREPARING] = [1243, 1615]
 const CODES: Readonly<Record<number, ErrorCode>> = {
   1022: 'UNIQUE_VIOLATION',
   1062: 'UNIQUE_VIOLATION',
@@ -23,7 +27,10 @@ const CODES: Readonly<Record<number, ErrorCode>> = {
 }
 /** The server is full or stopping, has ended the session, or could not read the request. */
 const ENDING = new Set([1040, 1053, 1152, 1153, 1156, 1158, 1159, 1160, 1161, 1927, 3169])
-const CONSTRAINT = /for key '(?:[^'.]*\.)?([^']*)'$|CONSTRAINT `((?:[^`]|``)+)`|^Check constraint '([^']+)'/
+const DUPLICATE_ENTRY = [1062, 1586]
+/** The last quoted text, in any language. */
+const KEY = /'((?:[^'.]*\.)?([^']*))'[^']*$/
+const CONSTRAINT = /CONSTRAINT `((?:[^`]|``)+)`|^Check constraint '([^']+)'/
 
 /** The members of `mysql2`'s errors that are used. Only one that the server sent has a `sqlState`. */
 interface MysqlError {
@@ -31,14 +38,41 @@ interface MysqlError {
   readonly errno?: number
   readonly sqlState?: string
   readonly fatal?: boolean
+  /** Quern's own note that the connection answered afterwards. */
+  readonly survived?: boolean
 }
 
-/** Whether the connection cannot be used after this error. */
-export function endsConnection(error: unknown): boolean {
-  const { errno = 0, sqlState, fatal, message = '' } = error as MysqlError
-  if (error instanceof QuernError) return false
+/** The server's number for an error. */
+export function errnoOf(error: unknown): number | undefined {
+  return (error as MysqlError).errno
+}
+
+/** Whether an error came from the driver or the socket, after which the connection cannot be used. */
+export function isFatal(error: unknown): boolean {
+  const { sqlState, fatal } = error as MysqlError
+  return !(error instanceof QuernError) && (fatal === true || sqlState === undefined)
+}
+
+/** Notes that the session outlived an error: a SIGNAL or a federated table can give the number of one that ends it. */
+export function noteSurvival(error: unknown): unknown {
+  return endsConnection(error) ? Object.assign(error as Error, { survived: true }) : error
+}
+
+function endsConnection(error: unknown): boolean {
+  const { errno = 0, message = '', survived } = error as MysqlError
   // MariaDB gives 4031 another meaning.
-  return fatal === true || sqlState === undefined || ENDING.has(errno) || (errno === 4031 && /inactivity/.test(message))
+  return !survived && (isFatal(error) || ENDING.has(errno) || (errno === 4031 && /inactivity/.test(message)))
+}
+
+/**
+ * Whether a statement did nothing because the server has dropped it, as it does when a pool's owner resets, or could
+ * not prepare it again. A routine can fail with the same numbers, after it has written.
+ */
+export function isStale(error: unknown, { atomic, prepared }: Statement): boolean {
+  const { errno, sqlState, message = '' } = error as MysqlError
+  if (sqlState !== 'HY000') return false
+  if (errno === NEEDS_PREPARING) return atomic && message.includes('re-prepared')
+  return errno === UNKNOWN_STATEMENT && message.includes(`(${prepared?.id})`) && /stmt_(execute|precheck)/.test(message)
 }
 
 /** One of `mysql2`'s errors in Quern's terms. */
@@ -47,8 +81,11 @@ export function explain(error: unknown): Failure {
   if (message === 'Pool is closed.') return { code: 'CLOSED' }
   const code = CODES[errno] ?? (endsConnection(error) ? 'CONNECTION' : 'DATABASE')
   if (!code.endsWith('_VIOLATION')) return { code }
-  const [, key, named, check] = CONSTRAINT.exec(message) ?? []
-  const constraint = key ?? named?.replaceAll('``', '`') ?? check
-  // The entry may be a stored value, or several values joined.
-  return { code, constraint, message: message.replace(/^Duplicate entry '.*' for key/s, 'Duplicate entry for key') }
+  if (DUPLICATE_ENTRY.includes(errno)) {
+    const [, key, constraint] = KEY.exec(message) ?? []
+    // The entry may be a stored value, or several values joined.
+    if (key !== undefined) return { code, constraint, message: `Duplicate entry for key '${key}'` }
+  }
+  const [, named, check] = CONSTRAINT.exec(message) ?? []
+  return { code, constraint: named?.replaceAll('``', '`') ?? check }
 }

@@ -1,27 +1,33 @@
 import { type Command, CountingSink, QuernError, type ResultSink } from '@quern/core/extend'
 import { LRUCache } from 'lru-cache'
-import { afterString } from '../rows/bytes.js'
 import type { Layouts } from '../rows/layouts.js'
 import type { Client, ServerStatement } from './driver-api.js'
 import { Exchange } from './exchange.js'
-import { endsConnection } from './explain.js'
+import { errnoOf, INTERRUPTED, isFatal, isStale, noteSurvival } from './explain.js'
+import { kindOf, takesKinds, wouldAlter } from './kept-types.js'
 import { executeRequest, queryRequest, type Request } from './messages.js'
+import { Session } from './session.js'
 import { type Statement, statementOf } from './statements.js'
+import { TextRows } from './text-rows.js'
 
 /** The server's own limit, 16,382 by default, is for all its connections together. */
 const MOST_STATEMENTS = 250
 const QUERY_ATTRIBUTES = 0x08000000
 const IN_TRANSACTION = 1
-const [UNKNOWN_STATEMENT, NOT_PREPARABLE, TOO_MANY_STATEMENTS, NEEDS_PREPARING] = [1243, 1295, 1461, 1615]
+const [NOT_PREPARABLE, TOO_MANY_STATEMENTS] = [1295, 1461]
 /** A server hangs up on a request beyond its limit, so one of over this many bytes is checked against that first. */
 const LARGE_REQUEST = 2 ** 20
-/** The commonest plain statements, which need no scan. */
-const CONTROL = new Set(['start transaction', 'commit', 'rollback', 'do 0'])
+/** A statement with more values than this is kept prepared for one mix of their kinds only. */
+const MOST_VARIED = 64
+
+type Done = (error: unknown) => void
 
 /** One client's statements and state. It lasts as long as the client does, however often that is borrowed. */
 export class Link {
   alive = true
   readonly client: Client
+  readonly isMariaDb: boolean
+  readonly session: Session = new Session(this)
   readonly #layouts: Layouts
   readonly #statements: LRUCache<string, Statement> | undefined
   readonly #attributes: boolean
@@ -33,9 +39,11 @@ export class Link {
   #maxPacket: number | undefined
   /** Told when the connection is lost. */
   onLost: (() => void) | undefined
+  onDatabaseChange: (() => void) | undefined
 
   constructor(client: Client, layouts: Layouts, prepare: boolean, owned: boolean) {
     this.client = client
+    this.isMariaDb = client._handshakePacket.serverVersion.includes('MariaDB')
     this.#layouts = layouts
     this.#owned = owned
     this.#attributes = (client.config.clientFlags & client.serverCapabilityFlags & QUERY_ATTRIBUTES) !== 0
@@ -50,15 +58,33 @@ export class Link {
   }
 
   run(command: Command, sink: ResultSink): Promise<void> {
-    return new Promise((resolve, reject) => {
-      if (this.#owned) this.client.stream.ref()
-      this.#attempt(command, sink, true, (error) => {
-        if (error === undefined) {
-          this.#rest()
-          resolve()
-        } else this.#recover(() => reject(error))
-      })
-    })
+    return this.#work((done) => this.#attempt(command, sink, true, done))
+  }
+
+  /** Runs one of the driver's own statements, and gives its rows as text. */
+  async ask(sql: string): Promise<(string | null)[][]> {
+    const sink = new TextRows()
+    await this.run({ sql, values: [], mode: 'plain', writes: false }, sink)
+    return sink.texts
+  }
+
+  /** Prepares a statement without running it, and gives the protocol's type for each of its parameters. */
+  async parameterTypes(sql: string): Promise<readonly number[]> {
+    let types: readonly number[] = []
+    await this.#work((done) =>
+      this.#prepare(sql, (error, prepared) => {
+        if (prepared === undefined) return done(error)
+        types = prepared.parameters.map(({ columnType }) => columnType)
+        this.#close(prepared)
+        done(undefined)
+      }),
+    )
+    return types
+  }
+
+  /** Has a statement prepared anew when it next runs. */
+  forget(sql: string): void {
+    for (const key of [...(this.#statements?.keys() ?? [])]) if (key.endsWith(sql)) this.#statements?.delete(key)
   }
 
   /** Fails what is running, and cuts the socket. */
@@ -78,30 +104,45 @@ export class Link {
     this.client.stream.off('close', this.#onClose)
   }
 
-  #attempt(command: Command, sink: ResultSink, mayRetry: boolean, done: (error: unknown) => void): void {
+  #work(start: (done: Done) => void): Promise<void> {
+    return new Promise((resolve, reject) => {
+      if (this.#owned) this.client.stream.ref()
+      start((error) => {
+        if (error === undefined) {
+          this.#rest()
+          resolve()
+        } else this.#recover(() => reject(this.alive ? noteSurvival(error) : error))
+      })
+    })
+  }
+
+  #attempt(command: Command, sink: ResultSink, mayRetry: boolean, done: Done): void {
     const { sql, values, mode } = command
     const cache = mode === 'cached' ? this.#statements : undefined
-    const known = cache?.get(sql)
-    const again = (): void => this.#attempt(command, sink, false, done)
+    let key = sql
+    let known = cache?.get(key)
+    if (known !== undefined && !this.isMariaDb && !takesKinds(known, values)) {
+      if (values.length <= MOST_VARIED) key = `${values.map(kindOf).join('')}\0${sql}`
+      known = key === sql ? undefined : cache?.get(key)
+    }
+    if (known !== undefined && !this.isMariaDb && wouldAlter(known, values)) known = undefined
     if (known !== undefined) {
-      this.#send(known, command, sink, (error) => {
-        if (error === undefined || !mayRetry || !isStale(error)) return done(error)
-        cache?.delete(sql)
-        again()
+      const statement = known
+      this.#send(statement, command, sink, (error) => {
+        if (error === undefined || !mayRetry || !isStale(error, statement)) return done(error)
+        cache?.delete(key)
+        this.#attempt(command, sink, false, done)
       })
-    } else if (mode === 'plain') this.#send(plainStatement(sql), command, sink, done)
+    } else if (mode === 'plain') this.#send(statementOf(sql), command, sink, done)
     else {
       this.#prepare(sql, (error, prepared) => {
         if (prepared === undefined) {
-          const errno = errnoOf(error)
-          if (errno === NOT_PREPARABLE && values.length === 0)
-            return this.#send(plainStatement(sql), command, sink, done)
-          if (errno !== TOO_MANY_STATEMENTS || !mayRetry) return done(error)
-          this.#statements?.clear()
-          return again()
+          const unprepared = errnoOf(error) === NOT_PREPARABLE && values.length === 0
+          return unprepared ? this.#send(statementOf(sql), command, sink, done) : done(error)
         }
         const statement = statementOf(sql, prepared)
-        cache?.set(sql, statement)
+        takesKinds(statement, values)
+        cache?.set(key, statement)
         this.#send(statement, command, sink, (failure) => {
           if (cache === undefined) this.#close(prepared)
           done(failure)
@@ -110,17 +151,20 @@ export class Link {
     }
   }
 
-  #prepare(sql: string, done: (error: unknown, statement?: ServerStatement) => void): void {
-    const settle = this.#expect(done)
-    if (!this.alive) return
-    this.client.prepare(sql, (error, statement) => {
-      // Their definitions are not needed, and may number thousands.
+  #prepare(sql: string, done: (error: unknown, statement?: ServerStatement) => void, mayRetry = true): void {
+    const settle = this.#expect<ServerStatement>((error, statement) => {
+      if (error !== undefined && errnoOf(error) === TOO_MANY_STATEMENTS && mayRetry) {
+        this.#statements?.clear()
+        return this.#prepare(sql, done, false)
+      }
+      done(error, statement)
+      // Their definitions are needed no longer, and may number thousands.
       if (statement) statement.parameters = []
-      settle(error ?? undefined, statement)
     })
+    if (this.alive) this.client.prepare(sql, (error, statement) => settle(error ?? undefined, statement))
   }
 
-  #send(statement: Statement, { sql, values }: Command, sink: ResultSink, done: (error: unknown) => void): void {
+  #send(statement: Statement, { sql, values }: Command, sink: ResultSink, done: Done): void {
     const { prepared } = statement
     if (values.length !== (prepared?.parameterCount ?? 0)) {
       const message =
@@ -135,35 +179,33 @@ export class Link {
     else this.#checkSize(request, (error) => (error ? done(error) : this.#exchange(request, statement, sink, done)))
   }
 
-  #checkSize(request: Request, done: (error: unknown) => void): void {
+  #checkSize(request: Request, done: Done): void {
     const most = this.#maxPacket
     if (most !== undefined) {
       const message = `The statement takes ${request.size} bytes, and the server's max_allowed_packet is ${most}.`
       done(request.size < most ? undefined : new QuernError('LIMIT_EXCEEDED', message))
       return
     }
-    const sql = 'select @@max_allowed_packet'
-    const add = (row: Buffer, at: number): void => {
-      this.#maxPacket = Number(row.toString('latin1', at + 1, afterString(row, at)))
-    }
-    this.#exchange(
-      queryRequest(sql, this.#attributes),
-      plainStatement(sql),
-      Object.assign(new CountingSink(), { add }),
-      (error) => {
-        if (error !== undefined) return done(error)
-        this.#maxPacket ??= Infinity
-        this.#checkSize(request, done)
-      },
-    )
+    const sql = 'select @@max_allowed_packet limit 1'
+    const sink = new TextRows()
+    this.#exchange(queryRequest(sql, this.#attributes), statementOf(sql), sink, (error) => {
+      if (error !== undefined) return done(error)
+      this.#maxPacket = Number(sink.texts[0]?.[0] ?? Infinity)
+      this.#checkSize(request, done)
+    })
   }
 
-  #exchange(request: Request, statement: Statement, sink: ResultSink, done: (error: unknown) => void): void {
+  #exchange(request: Request, statement: Statement, sink: ResultSink, done: Done): void {
     const settle = this.#expect((error) => {
-      if (statement.changesDatabase) this.#statements?.clear()
+      if (statement.changesDatabase) {
+        this.#statements?.clear()
+        this.onDatabaseChange?.()
+      }
+      // The server does not report what a routine set before it failed, and a proxy may pass on no report at all.
+      if (statement.changesSettings || (error !== undefined && !statement.atomic)) this.session.changed()
       done(error)
     })
-    if (this.alive) this.client.addCommand(new Exchange(request, statement, this.#layouts, sink, settle))
+    if (this.alive) this.client.addCommand(new Exchange(request, statement, this.#layouts, sink, this.session, settle))
   }
 
   /** Makes sure that `done` is called once, even if the connection is lost. */
@@ -171,7 +213,7 @@ export class Link {
     const settle = (error: unknown, value?: T): void => {
       if (this.#fail !== settle) return
       this.#fail = undefined
-      if (error !== undefined && endsConnection(error)) this.lose(error)
+      if (error !== undefined && isFatal(error)) this.lose(error)
       done(error, value)
     }
     this.#fail = settle
@@ -179,10 +221,10 @@ export class Link {
     return settle
   }
 
-  /** An error does not say whether it ended the transaction, so the server is asked. */
+  /** An error does not say whether it ended the transaction or the session, so the server is asked. */
   #recover(done: () => void): void {
     const command: Command = { sql: 'do 0', values: [], mode: 'plain', writes: false }
-    this.#send(plainStatement(command.sql), command, new CountingSink(), (failure) => {
+    this.#send(statementOf(command.sql), command, new CountingSink(), (failure) => {
       // A KILL QUERY that was meant for the statement may have hit this one.
       if (failure !== undefined && this.alive && errnoOf(failure) === INTERRUPTED) return this.#recover(done)
       if (failure !== undefined) this.lose(failure)
@@ -199,24 +241,4 @@ export class Link {
     // A pool's owner may have ended the client, which then answers every command with an error event.
     if (this.alive && this.client.addCommand !== this.client._addCommandClosedState) prepared?.close()
   }
-}
-
-/** The error of a statement that KILL QUERY stopped. */
-export const INTERRUPTED = 1317
-
-/** The server's number for an error. */
-export function errnoOf(error: unknown): unknown {
-  return (error as { readonly errno?: unknown }).errno
-}
-
-/** Whether a statement did not run because the server has dropped it, as it does when a pool's owner resets. */
-function isStale(error: unknown): boolean {
-  const errno = errnoOf(error)
-  // An EXECUTE inside a routine can fail with the same number, after the routine has written.
-  return errno === NEEDS_PREPARING || (errno === UNKNOWN_STATEMENT && /stmt_execute/.test((error as Error).message))
-}
-
-function plainStatement(sql: string): Statement {
-  if (!CONTROL.has(sql)) return statementOf(sql, undefined)
-  return { prepared: undefined, counting: 'none', changesDatabase: false, description: undefined }
 }

@@ -1,4 +1,4 @@
-import { scan, Token } from '@quern/core/extend'
+import { type ScannedSql, scan, Token } from '@quern/core/extend'
 import type { Description } from '../rows/layouts.js'
 import { lexical } from '../sql/lexical.js'
 import type { ServerStatement } from './driver-api.js'
@@ -13,26 +13,57 @@ export interface Statement {
   readonly counting: Counting
   /** Whether it changes the default database, which prepared statements do not follow. */
   readonly changesDatabase: boolean
+  /** Whether it is a SET of more than user variables. */
+  readonly changesSettings: boolean
+  /** Whether a failure undoes all that it did, as that of a CALL does not. */
+  readonly atomic: boolean
+  /** Whether its rows pass through a window function's table. */
+  readonly windowed: boolean
+  /** The protocol's type for each parameter, as the server gave it. */
+  readonly expected: Uint8Array
+  /** The kind of value that each parameter has had; 0 until it has had one. */
+  readonly kinds: Uint8Array
   /** Its columns on its last run. */
   description: Description | undefined
 }
 
 const WRITING = ['insert', 'replace', 'update', 'delete', 'load']
+/** The commonest plain statements, which need no scan. */
+const CONTROL = /^(start transaction|do 0|(commit|rollback)( and no chain no release)?)$/
+const NOTHING = scan('', lexical)
 
 /** Reads off a statement's text what its replies will not say. */
-export function statementOf(sql: string, prepared: ServerStatement | undefined): Statement {
-  const scanned = scan(sql, lexical)
-  let verb = scanned.word(0)
-  if (verb === 'with') {
-    const main = scanned.findTopLevel(['select', ...WRITING])
-    verb = scanned.word(main)
-  }
+export function statementOf(sql: string, prepared?: ServerStatement): Statement {
+  const scanned = CONTROL.test(sql) ? NOTHING : scan(sql, lexical)
+  const first = firstWord(scanned)
+  let verb = scanned.word(first)
+  if (verb === 'with') verb = scanned.word(scanned.findTopLevel(['select', ...WRITING]))
   const update = verb === 'insert' ? scanned.findTopLevel(['update']) : -1
   const upserts = verb === 'replace' || (update !== -1 && scanned.kind(update - 1) === Token.Word)
   return {
     prepared,
     counting: upserts ? 'upsert' : WRITING.includes(verb) ? 'rows' : 'none',
     changesDatabase: verb === 'use',
+    changesSettings: verb === 'set' && scanned.word(first + 1) !== 'transaction' && namesSetting(scanned, first),
+    atomic: verb === 'select' || WRITING.includes(verb),
+    windowed: verb === 'select' && scanned.findTopLevel(['over']) !== -1,
+    expected: Uint8Array.from(prepared?.parameters ?? [], ({ columnType }) => columnType),
+    kinds: new Uint8Array(prepared?.parameterCount ?? 0),
     description: undefined,
   }
+}
+
+/** A statement's verb. A versioned comment opens with an operator. */
+export function firstWord(sql: ScannedSql): number {
+  let first = 0
+  while (first < sql.count && sql.kind(first) !== Token.Word) first++
+  return first
+}
+
+function namesSetting(sql: ScannedSql, set: number): boolean {
+  for (let token = set; token < sql.count; token++) {
+    const starts = token === set || (sql.kind(token) === Token.Comma && sql.depth(token) === 0)
+    if (starts && (sql.kind(token + 1) === Token.Word || sql.kind(token + 1) === Token.SystemVariable)) return true
+  }
+  return false
 }

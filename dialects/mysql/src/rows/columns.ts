@@ -10,6 +10,8 @@ export interface Field {
   readonly length: number
   readonly scale: number
   readonly charset: number
+  /** Whether a BIT comes as the digits of its number, as MariaDB gives that of an expression. */
+  readonly spelled: boolean
 }
 
 /** The character set of bytes that are no text. */
@@ -38,12 +40,12 @@ const TYPES: Readonly<Record<number, string>> = {
   248: 'set',
   255: 'geometry',
 }
-const [UNSIGNED, ZEROFILL, ENUM, SET] = [32, 64, 256, 2048]
+const [UNSIGNED, ZEROFILL, COMPUTED, ENUM, SET] = [32, 64, 128, 256, 2048]
 /** Character set, length, type, flags, scale and two unused bytes. */
 const FIXED_PART = 12
 
 /** Reads a column definition: six names, MariaDB's own type name where it sends one, and the fixed part. */
-export function readField(packet: Buffer): Field {
+export function readField(packet: Buffer, windowed: boolean): Field {
   let at = 0
   for (let skipped = 0; skipped < 4; skipped++) at = afterString(packet, at)
   const name = packet.toString('utf8', afterVarint(packet, at), afterString(packet, at))
@@ -60,5 +62,6 @@ export function readField(packet: Buffer): Field {
     length: int32(packet, fixed + 2) >>> 0,
     scale: packet[fixed + 9] as number,
     charset,
+    spelled: (flags & COMPUTED) !== 0 && !windowed,
   }
 }

@@ -89,10 +89,11 @@ export function textCell(field: Field, isUtf8: boolean): Cell {
     case 'time':
       return parsing(trimFraction)
     case 'bit':
-      // An expression over a bit gives it as a digit.
-      return { size: 0, decode: field.length === 1 ? (row, at) => ((row[at] as number) & 1) === 1 : bytes }
+      // The lowest bit of a digit is that of its number.
+      return { size: 0, decode: field.length === 1 ? (row, at) => ((row[at] as number) & 1) === 1 : bits(field) }
     default:
-      if (field.charset === BINARY && field.type !== 'json') return { size: 0, decode: bytes }
+      // MySQL sends JSON as UTF-8, and calls it binary.
+      if (field.charset === BINARY) return { size: 0, decode: field.type === 'json' ? text : bytes }
       return { size: 0, decode: isUtf8 ? text : otherCharset }
   }
 }
@@ -103,6 +104,21 @@ function flag(value: number): number | boolean {
 
 function bytes(row: Bytes, start: number, end: number): Buffer {
   return Buffer.from(row.subarray(start, end))
+}
+
+/** MySQL does not say which expressions it spells out, so there only a length that bits cannot have tells. */
+function bits({ length, spelled }: Field): ByteDecoder {
+  const size = Math.ceil(length / 8)
+  return (row, start, end) => {
+    const digits = spelled || end - start !== size ? row.toString('latin1', start, end) : ''
+    if (!/^\d+$/.test(digits)) return bytes(row, start, end)
+    return Buffer.from(
+      BigInt(digits)
+        .toString(16)
+        .padStart(size * 2, '0'),
+      'hex',
+    )
+  }
 }
 
 /** Year, month and day; then the time, unless it is midnight; then any microseconds. */

@@ -5,7 +5,8 @@ import { readField } from './columns.js'
 import { binaryCell, type Cell, text, textCell } from './decoders.js'
 
 const MOST_LAYOUTS = 1000
-const TEXT_NULL = 0xfb
+/** What a plain statement's row has for a NULL. */
+export const TEXT_NULL = 0xfb
 
 /** A result's column definitions as they came, and how to read its rows. */
 export interface Description {
@@ -27,16 +28,16 @@ export class Layouts {
     this.#encodings = encodings
   }
 
-  /** Whether a character set is UTF-8. One too new for the driver's list is. */
+  /** Whether a character set is all of UTF-8. One too new for the driver's list is. */
   isUtf8(charset: number): boolean {
-    return ['utf8', 'cesu8', 'ascii', 'binary'].includes(this.#encodings[charset] ?? 'utf8')
+    return (this.#encodings[charset] ?? 'utf8') === 'utf8'
   }
 
-  describe(definitions: readonly Buffer[], prepared: boolean): Description {
-    const key = (prepared ? 'binary' : 'text') + Buffer.concat(definitions).toString('latin1')
+  describe(definitions: readonly Buffer[], prepared: boolean, windowed: boolean): Description {
+    const key = `${prepared} ${windowed} ${Buffer.concat(definitions).toString('latin1')}`
     let description = this.#known.get(key)
     if (description === undefined) {
-      const fields = definitions.map(readField)
+      const fields = definitions.map((definition) => readField(definition, windowed))
       const cellOf = prepared ? binaryCell : textCell
       const cells = fields.map((field) => ({ ...cellOf(field, this.isUtf8(field.charset)), name: field.name }))
       const columns = fields.map(({ name, type }) => ({ name, type, json: type === 'json' }))

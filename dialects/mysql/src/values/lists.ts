@@ -1,5 +1,6 @@
 import type { Binder, ListItem, SqlType, TupleList, ValueList } from '@quern/core/extend'
 import { bindItems, fitsInt64, plainValue, TableValue, TypedValue } from '@quern/core/extend'
+import { Holds, ROWS } from '../sql/table-sites.js'
 import { decimalType } from './sql-types.js'
 import { table } from './table.js'
 
@@ -15,7 +16,7 @@ export function list({ negated, items, packed }: ValueList, binder: Binder): str
   if (items.length === 0) return `${keyword} (select 0 from dual where false)`
   if (items.length > LONGEST_PREPARED_LIST && items.every(Number.isSafeInteger)) {
     const json = binder.bind(JSON.stringify(items))
-    return `${keyword} (select n from json_table(${json}, '$[*]' columns (n bigint path '$')) as quern_list)`
+    return `${keyword} (select ${Holds.integers} from json_table(${json}, '$[*]' columns (${Holds.integers} bigint path '$')) as ${ROWS})`
   }
   if (packed)
     return `${keyword} (${select(

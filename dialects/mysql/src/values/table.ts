@@ -10,6 +10,8 @@ import {
 } from '@quern/core/extend'
 import { EVERY_ROW } from '../sql/paging.js'
 import { quote } from '../sql/quote.js'
+import { LONGEST_KEY } from '../sql/table-edits.js'
+import { Holds, ROWS } from '../sql/table-sites.js'
 import { MOST_DIGITS } from './sql-types.js'
 
 const TYPES: Readonly<Partial<Record<SqlKind, string>>> = {
@@ -19,25 +21,27 @@ const TYPES: Readonly<Partial<Record<SqlKind, string>>> = {
   date: 'date',
   time: 'time(6)',
   timestamp: 'datetime(3)',
-  binary: 'longtext',
 }
+
+/** Up to this many rows, reading them all for each row of a join costs less than an index on them. */
+const FEW_ROWS = 64
 
 /** A table parameter: one JSON array of rows, read by JSON_TABLE. */
 export function table(value: TableValue, binder: Binder): string {
   const definitions: string[] = []
   const selected = value.columns.map((column, index) => {
     const type = columnType(value, index)
-    const cell = `c${index}`
+    const cell = `${holdsOf(value, index, type)}${index}`
     // By default a value that does not fit becomes NULL.
-    definitions.push(`${cell} ${type} path '$.${cell}' error on error`)
+    definitions.push(`${cell} ${type} path '$.c${index}' error on error`)
     // Text that is unquoted from JSON has no length and, like a literal, takes the collation of what it meets.
-    const read = type === 'json' ? `json_unquote(${cell})` : column.type.kind === 'binary' ? `unhex(${cell})` : cell
-    return `${read} as ${quote(column.name)}`
+    const read = type === 'json' ? `json_unquote(${cell})` : cell
+    return `${column.type.kind === 'binary' ? `unhex(${read})` : read} as ${quote(column.name)}`
   })
   const json = binder.bind(`[${value.rows.map((row) => rowToJson(row, value.columns)).join(',')}]`)
+  const rows = `json_table(${json}, '$[*]' columns (${definitions.join(', ')})) as ${ROWS}`
   // The LIMIT makes the server store the rows and index them; otherwise a join may parse the JSON for each row.
-  const rows = `select * from json_table(${json}, '$[*]' columns (${definitions.join(', ')})) as j limit ${EVERY_ROW}`
-  return `(select ${selected.join(', ')} from (${rows}) as quern_rows)`
+  return `(select ${selected.join(', ')} from ${rows} limit ${EVERY_ROW})`
 }
 
 /** A table as a routine's argument: a JSON array of objects. */
@@ -50,9 +54,24 @@ function rowToJson(row: readonly CanonicalValue[], columns: readonly TableColumn
   let members = ''
   for (let index = 0; index < row.length; index++) {
     const cell = row[index] as CanonicalValue
-    if (cell !== null) members += `${members === '' ? '' : ','}"c${index}":${toJsonItem(cell, columns[index]?.type)}`
+    if (cell !== null) members += `${members === '' ? '' : ','}"c${index}":${cellToJson(cell, columns[index])}`
   }
   return `{${members}}`
+}
+
+/** MySQL reads a JSON number's last digit loosely and wraps an unsigned one, but reads both exactly from a string. */
+function cellToJson(cell: CanonicalValue, column: TableColumn | undefined): string {
+  const fragile = typeof cell === 'number' ? !Number.isSafeInteger(cell) : typeof cell === 'bigint' && !fitsInt64(cell)
+  return fragile ? `"${cell}"` : toJsonItem(cell, column?.type)
+}
+
+function holdsOf({ columns, rows }: TableValue, index: number, type: string): string {
+  const { kind } = (columns[index] as TableColumn).type
+  if (kind === 'int' || kind === 'bigint' || kind === 'boolean') return Holds.integers
+  if (kind === 'float' || kind === 'decimal') return Holds.fractions
+  if (type !== 'json' || rows.length <= FEW_ROWS) return Holds.other
+  const isShort = (cell: unknown): boolean => cell === null || (typeof cell === 'string' && cell.length <= LONGEST_KEY)
+  return rows.every((row) => isShort(row[index])) ? Holds.shortTexts : Holds.other
 }
 
 function columnType({ columns, rows }: TableValue, index: number): string {

@@ -1,0 +1,46 @@
+import { connected, end } from './client.js'
+import type { Client, Mysql2 } from './driver-api.js'
+import { errnoOf } from './explain.js'
+import type { Link } from './link.js'
+
+const KILL_MS = 10_000
+const UNKNOWN_THREAD = 1094
+/** One address may lead to several servers in turn. */
+const MOST_TRIES = 4
+/** The upper bits of a short UUID are the time at which the server started. */
+const IDENTITY = 'select md5(concat_ws(0, @@hostname, @@port, @@server_id, @@datadir, uuid_short() >> 24)) limit 1'
+
+/** Gives what stops a link's statement, from a connection of its own that does not wait for a pool. */
+export async function canceller(mysql2: Mysql2, link: Link): Promise<() => Promise<void>> {
+  const [[server] = []] = await link.ask(IDENTITY).catch((error: unknown) => {
+    if (!link.alive) throw error
+    // A server that only speaks the protocol may not know these names. Its statements are stopped by a cut.
+    return []
+  })
+  return async () => {
+    for (let tries = 0; tries < MOST_TRIES && server != null; tries++) {
+      if (await killQuery(mysql2, link.client, server)) return
+    }
+    throw new Error('The server that runs the statement could not be reached.')
+  }
+}
+
+/** False if it reached another server, where the same number is a stranger's connection. */
+async function killQuery(mysql2: Mysql2, client: Client, server: string): Promise<boolean> {
+  const config = Object.assign(Object.create(Object.getPrototypeOf(client.config)), client.config)
+  const other = await connected(new mysql2.Connection({ config }))
+  other.stream.setTimeout(KILL_MS, () => other.stream.destroy())
+  const ask = (sql: string): Promise<unknown> =>
+    new Promise((resolve, reject) => {
+      other.query({ sql, rowsAsArray: true, nestTables: false, typeCast: false }, (error, rows) =>
+        error && errnoOf(error) !== UNKNOWN_THREAD ? reject(error) : resolve(rows),
+      )
+    })
+  try {
+    if (String(await ask(IDENTITY)) !== server) return false
+    await ask(`kill query ${client.threadId}`)
+    return true
+  } finally {
+    await end(other)
+  }
+}
