@@ -39,6 +39,7 @@ export interface Measured {
 export async function runJob(job: Job, setting: Setting): Promise<Measured[]> {
   const workers = job.contenders.map((contender) => setting.workers.of(contender))
   setting.onProgress('starting')
+  await job.suite.prepare?.(setting.referee, setting.context)
   await Promise.all(workers.map((worker) => worker.ask('open', job.name, worker.name, setting.context)))
   let measured: Measured[] = []
   for (const worker of workers) {

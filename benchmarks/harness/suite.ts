@@ -65,6 +65,8 @@ export interface Suite {
   readonly turnMs?: number
   /** Whether the chart shows it. */
   readonly charted?: boolean
+  /** Makes tables that only some suites need, unless they are there. */
+  prepare?(referee: Knex, context: Context): Promise<unknown>
   /** What a call must give, worked out without a database. */
   expected(call: number, context: Context, contender: string): unknown
   /** Turns a call's result into what `expected` describes, such as by reading back what it wrote. */

@@ -1,7 +1,11 @@
-import type { Dialect, Fragment, TextMatch } from '@quern/core/extend'
+import { QuernError } from '@quern/core'
+import { type Dialect, type Fragment, type TextMatch, withoutAccents } from '@quern/core/extend'
 import type { Wanted } from '../clauses.js'
 import { accentedForms, caseForms } from '../input/letters.js'
 import type { Output } from './output.js'
+
+/** Databases limit how deep an expression may be. */
+const DEEPEST_REPLACE = 240
 
 /** Writes `a holds the word OR b holds it`. */
 export function writeWanted(out: Output, wanted: Wanted): void {
@@ -31,20 +35,18 @@ function matchOf({ word, atStart = false, ignoreAccents }: Wanted, specials: str
 }
 
 /** For a dialect with no `search`: REPLACE takes the accents off those of the column's letters that could match. */
-function portableMatch(dialect: Dialect, column: string, { pattern, letters, accented }: TextMatch): Fragment {
+function portableMatch(dialect: Dialect, column: string, { pattern, accented }: TextMatch): Fragment {
   const params = new Map([['quern_word', pattern]])
-  const replaced = new Set<string>()
-  let sql = column
-  accented?.().forEach((forms, at) => {
-    const plain = letters[at] as readonly string[]
-    for (const form of forms.slice(plain.length)) {
-      if (replaced.has(form)) continue
-      // The column may be a number, which REPLACE does not take.
-      if (replaced.size === 0) sql = `concat(${sql}, '')`
-      const name = `quern_letter_${replaced.add(form).size}`
-      params.set(name, form).set(`quern_plain_${at}`, plain[0] as string)
-      sql = `replace(${sql}, @${name}, @quern_plain_${at})`
-    }
-  })
+  const forms = new Set(accented?.().flatMap((all) => all.map((form) => form.toLowerCase())))
+  const replaced = [...forms].filter((form) => withoutAccents(form) !== form)
+  if (replaced.length > DEEPEST_REPLACE) {
+    throw new QuernError('INVALID_INPUT', 'A word or phrase of the search has too many different letters. Shorten it.')
+  }
+  // The column may be a number, which LOWER does not take.
+  let sql = replaced.length === 0 ? column : `lower(concat(${column}, ''))`
+  for (const [at, form] of replaced.entries()) {
+    params.set(`quern_from_${at}`, form).set(`quern_to_${at}`, withoutAccents(form))
+    sql = `replace(${sql}, @quern_from_${at}, @quern_to_${at})`
+  }
   return { text: dialect.likeIgnoringCase(sql, '@quern_word'), params }
 }

@@ -20,6 +20,8 @@ export const EXTENSION: unique symbol = Symbol.for('quern.extension')
 /** What a package such as the repository needs beyond the public verbs. */
 export interface Extension {
   readonly naming: Naming | undefined
+  /** Tells `onError` of any option that is not one of these. */
+  checkOptions?(options: object | undefined, known: ReadonlySet<string>): void
   /** Holds one connection, the current transaction's if there is one, while `work` runs. */
   withRunner<T>(options: CancelOptions | undefined, work: (runner: Runner) => Promise<T>): Promise<T>
 }

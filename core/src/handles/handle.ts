@@ -50,6 +50,7 @@ export class Handle implements Queryable {
   get [EXTENSION](): Extension {
     return {
       naming: this.#route.engine().naming,
+      checkOptions: (options, known) => checkCall(this.#route, known, options),
       withRunner: (options, work) => this.#run((engine, scope) => withRunner(engine, scope, options, work)),
     }
   }

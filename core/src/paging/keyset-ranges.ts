@@ -13,12 +13,14 @@ type Condition = readonly Fragment[]
 export interface Range {
   /** To be ANDed. */
   readonly where: readonly Condition[]
-  /** How many of the first keys are NULL in all its rows or in none. */
-  readonly settled: number
+  /** For as many of the first keys as are known: whether it is NULL in all the rows, or else in none. */
+  readonly nulls: readonly boolean[]
 }
 
 /** With so many rows known to share the first key, a range of their own costs less than passing over them. */
 const LONG_TIE = 200
+
+const EVERY_ROW: Range = { where: [], nulls: [] }
 
 /** The keys for going the other way. */
 export function reversed(keys: readonly Key[]): Key[] {
@@ -32,30 +34,31 @@ export function movesNulls({ descending, nullsLast }: Key, { writes }: Dialect):
 
 /** The ranges of all rows. Only where NULL sorts last does an index hold its NULLs at either end. */
 export function allRanges([first]: readonly Key[], dialect: Dialect): Range[] {
-  if (first === undefined || dialect.writes.nullsSortLast || !movesNulls(first, dialect))
-    return [{ where: [], settled: 0 }]
-  const tests = first.nullsLast ? ['is not null', 'is null'] : ['is null', 'is not null']
-  return tests.map((test) => ({ where: [is(first, test)], settled: 1 }))
+  if (first === undefined || dialect.writes.nullsSortLast || !movesNulls(first, dialect)) return [EVERY_ROW]
+  const ranges = [narrowed(EVERY_ROW, is(first, 'is null'), true), narrowed(EVERY_ROW, is(first, 'is not null'), false)]
+  return first.nullsLast ? ranges.reverse() : ranges
 }
 
-/** The ranges of the rows that follow a position. */
-export function rangesAfter(
-  keys: readonly Key[],
-  position: Position,
-  at = 0,
-  equal: readonly Condition[] = [],
-): Range[] {
+/** The ranges of the rows that follow a position, among those that tie with it on the keys `within` is about. */
+export function rangesAfter(keys: readonly Key[], position: Position, within: Range = EVERY_ROW): Range[] {
+  const at = within.nulls.length
   const key = keys[at]
-  if (key === undefined) return position.inclusive ? [{ where: equal, settled: at }] : []
+  if (key === undefined) return position.inclusive ? [within] : []
   const value = position.keys[at] as KeyValue
-  const range = (condition: Condition): Range => ({ where: [...equal, condition], settled: at + 1 })
-  const tied = (condition: Condition): Range[] => rangesAfter(keys, position, at + 1, [...equal, condition])
-  if (value === null) return [...tied(is(key, 'is null')), ...(key.nullsLast ? [] : [range(is(key, 'is not null'))])]
+  const nulls = narrowed(within, is(key, 'is null'), true)
+  const values = (condition: Condition): Range => narrowed(within, condition, false)
+  if (value === null) {
+    return [...rangesAfter(keys, position, nulls), ...(key.nullsLast ? [] : [values(is(key, 'is not null'))])]
+  }
   const ranges =
     at === 0 && position.ties >= LONG_TIE
-      ? [...tied(compare(key, '=', value)), range(compare(key, beyond(key), value))]
-      : [range(valuesAfter(keys, position, at))]
-  return key.nullsLast ? [...ranges, range(is(key, 'is null'))] : ranges
+      ? [...rangesAfter(keys, position, values(compare(key, '=', value))), values(compare(key, beyond(key), value))]
+      : [values(valuesAfter(keys, position, at))]
+  return key.nullsLast ? [...ranges, nulls] : ranges
+}
+
+function narrowed({ where, nulls }: Range, condition: Condition, isNull: boolean): Range {
+  return { where: [...where, condition], nulls: [...nulls, isNull] }
 }
 
 /** The rows that a cursor at a position leaves behind, less any whose first key is NULL when the position's is not. */

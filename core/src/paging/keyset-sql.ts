@@ -31,11 +31,15 @@ export function keysetSelect(
       sql,
     )
   })
-  const terms = keys.map((key, at) => {
-    const placed = movesNulls(key, dialect) && (at >= range.settled || dialect.writes.nullsSortLast)
+  // Where NULL sorts last, an index serves only an ORDER BY that spells it out whole. Elsewhere, naming a key that
+  // is all NULL, or placing NULLs that are not there, costs a sort.
+  const known = dialect.writes.nullsSortLast ? [] : range.nulls
+  const terms = keys.flatMap((key, at) => {
+    if (known[at] === true && at < keys.length - 1) return []
+    const placed = movesNulls(key, dialect) && known[at] === undefined
     const direction = `${key.descending ? ' desc' : ''}${placed ? ` nulls ${key.nullsLast ? 'last' : 'first'}` : ''}`
     // In the statement's own ORDER BY, a column's name could be taken for an alias.
-    return [...(inline === undefined ? key.sql : [{ text: `quern_key_${at}` }]), { text: direction }]
+    return [[...(inline === undefined ? key.sql : [{ text: `quern_key_${at}` }]), { text: direction }]]
   })
   const where = joined(range.where, [{ text: ' and ' }])
   const orderBy = [{ text: ' order by ' }, ...joined(terms, [{ text: ', ' }]), { text: ' ' }]

@@ -6,6 +6,7 @@ import { bulkInsert } from './bulk-insert.js'
 import { checkFilter, filtered } from './filter.js'
 import { keyParams } from './input.js'
 import { insertForKeys, insertForRow } from './insert.js'
+import { doubtfulNames, withNameHint } from './name-hint.js'
 import { encodeRow, encodeRows } from './new-rows.js'
 import { ordered } from './ordered.js'
 import { sync } from './sync.js'
@@ -13,6 +14,18 @@ import { type Table, tableOf } from './table.js'
 import type * as api from './types.js'
 import { deleteRow, update } from './update.js'
 import { upsertWork } from './upsert.js'
+
+/** One object of options often serves several calls, so each method lets all of these pass. */
+const COMMON = ['signal', 'timeoutMs', 'replica']
+const OPTIONS = {
+  common: new Set(COMMON),
+  list: new Set([...COMMON, 'orderBy', 'limit']),
+  page: new Set([...COMMON, 'orderBy', 'page', 'size', 'maxSize', 'maxTotal']),
+  insert: new Set([...COMMON, 'returning']),
+  bulk: new Set([...COMMON, 'onProgress']),
+  upsert: new Set([...COMMON, 'on']),
+  sync: new Set([...COMMON, 'on', 'within']),
+}
 
 /**
  * Reads and writes an entity's table. It is cheap to make, and one on `tenants.db` serves every tenant.
@@ -34,85 +47,103 @@ class TableRepository {
   readonly #db: Queryable
   readonly #entity: EntityDefinition
   #last: Table | undefined
+  #doubtful = false
 
   constructor(db: Queryable, entity: EntityDefinition) {
     this.#db = db
     this.#entity = entity
   }
 
-  /** Not async: this is the hot path, and hands on the query's own promise. */
   get(key: unknown, options?: api.GetOptions): Promise<unknown> {
-    try {
-      const table = this.#table()
-      return this.#db.querySingleOrDefault(table.selectByKey, keyParams(table, key), reading(table, options))
-    } catch (error) {
-      return Promise.reject(error)
-    }
-  }
-
-  async getList(filter?: unknown, options?: api.ListOptions): Promise<unknown[]> {
-    const table = this.#table()
-    const limit = options?.limit === undefined ? undefined : wholeNumber(options.limit, 'limit', 0)
-    const end = limit === undefined ? [] : [{ text: ' ' }, table.dialect.paging.clause({ limit, ordered: true })]
-    const statement = ordered(table, checkFilter(table, filter), options?.orderBy, limit !== undefined, end)
-    return await this.#db.query(statement, undefined, reading(table, options))
-  }
-
-  async getPage(filter: unknown, options: api.GetPageOptions): Promise<Page<unknown>> {
-    const table = this.#table()
-    const statement = ordered(table, checkFilter(table, filter), options?.orderBy, true)
-    return await this.#db.queryPage(statement, undefined, { ...options, ...table.rows })
-  }
-
-  async count(filter?: unknown, options?: api.GetOptions): Promise<number> {
-    const table = this.#table()
-    const statement = filtered(`select count(*) from ${table.name}`, checkFilter(table, filter))
-    return Number(await this.#db.executeScalar(statement, undefined, options))
-  }
-
-  async insert(given: unknown, options?: api.InsertRowOptions): Promise<unknown> {
-    const table = this.#table()
-    const row = encodeRow(table, given)
-    const { withRunner } = this.#db[EXTENSION]
-    if (options?.returning) return table.rowOf(await withRunner(options, (runner) => insertForRow(runner, table, row)))
-    const [key] = await withRunner(options, (runner) => insertForKeys(runner, table, [row]))
-    return table.keyOf(key as ReturnedRow)
-  }
-
-  async insertMany(given: Iterable<unknown>, options?: CancelOptions): Promise<unknown[]> {
-    const table = this.#table()
-    const rows = encodeRows(table, given, 'insertMany')
-    if (rows.length === 0) return []
-    return await this.#db[EXTENSION].withRunner(options, (runner) =>
-      runner.atomically(async () => (await insertForKeys(runner, table, rows)).map((key) => table.keyOf(key))),
+    return this.#run(options, OPTIONS.common, (table) =>
+      this.#db.querySingleOrDefault(table.selectByKey, keyParams(table, key), reading(table, options)),
     )
   }
 
-  async bulkInsert(rows: Iterable<unknown> | AsyncIterable<unknown>, options?: api.BulkOptions): Promise<number> {
-    return await bulkInsert(this.#db, this.#table(), rows, options)
+  getList(filter?: unknown, options?: api.ListOptions): Promise<unknown[]> {
+    return this.#run(options, OPTIONS.list, (table) => {
+      const limit = options?.limit === undefined ? undefined : wholeNumber(options.limit, 'limit', 0)
+      const end = limit === undefined ? [] : [{ text: ' ' }, table.dialect.paging.clause({ limit, ordered: true })]
+      const statement = ordered(table, checkFilter(table, filter), options?.orderBy, limit !== undefined, end)
+      return this.#db.query(statement, undefined, reading(table, options))
+    })
   }
 
-  async update(first: unknown, second?: unknown, options?: CancelOptions): Promise<number> {
-    return await update(this.#db, this.#table(), first, second, options)
+  getPage(filter: unknown, options: api.GetPageOptions): Promise<Page<unknown>> {
+    return this.#run(options, OPTIONS.page, (table) => {
+      const { orderBy, page, size, maxSize, maxTotal } = options ?? {}
+      const statement = ordered(table, checkFilter(table, filter), orderBy, true)
+      return this.#db.queryPage(statement, undefined, { ...reading(table, options), page, size, maxSize, maxTotal })
+    })
   }
 
-  async upsert(row: unknown, options?: api.UpsertOptions): Promise<unknown> {
-    const table = this.#table()
-    return table.keyOf(await this.#db[EXTENSION].withRunner(options, upsertWork(table, row, options?.on)))
+  count(filter?: unknown, options?: api.GetOptions): Promise<number> {
+    return this.#run(options, OPTIONS.common, async (table) => {
+      const statement = filtered(`select count(*) from ${table.name}`, checkFilter(table, filter))
+      return Number(await this.#db.executeScalar(statement, undefined, { ...reading(table, options), as: undefined }))
+    })
   }
 
-  async sync(rows: Iterable<unknown>, options: api.SyncOptions): Promise<api.SyncResult> {
-    return await sync(this.#db, this.#table(), rows, options)
+  insert(given: unknown, options?: api.InsertRowOptions): Promise<unknown> {
+    return this.#run(options, OPTIONS.insert, async (table) => {
+      const row = encodeRow(table, given)
+      const { withRunner } = this.#db[EXTENSION]
+      if (options?.returning)
+        return table.rowOf(await withRunner(options, (runner) => insertForRow(runner, table, row)))
+      const [key] = await withRunner(options, (runner) => insertForKeys(runner, table, [row]))
+      return table.keyOf(key as ReturnedRow)
+    })
   }
 
-  async delete(keyOrRow: unknown, options?: CancelOptions): Promise<number> {
-    return await deleteRow(this.#db, this.#table(), keyOrRow, options)
+  insertMany(given: Iterable<unknown>, options?: CancelOptions): Promise<unknown[]> {
+    return this.#run(options, OPTIONS.common, async (table) => {
+      const rows = encodeRows(table, given, 'insertMany')
+      if (rows.length === 0) return []
+      return await this.#db[EXTENSION].withRunner(options, (runner) =>
+        runner.atomically(async () => (await insertForKeys(runner, table, rows)).map((key) => table.keyOf(key))),
+      )
+    })
   }
 
-  async deleteList(filter: unknown, options?: CancelOptions): Promise<number> {
-    const table = this.#table()
-    const statement = filtered(`delete from ${table.name}`, checkFilter(table, filter), [], 'deleteList')
-    return await this.#db.execute(statement, undefined, options)
+  bulkInsert(rows: Iterable<unknown> | AsyncIterable<unknown>, options?: api.BulkOptions): Promise<number> {
+    return this.#run(options, OPTIONS.bulk, (table) => bulkInsert(this.#db, table, rows, options))
+  }
+
+  update(first: unknown, second?: unknown, options?: CancelOptions): Promise<number> {
+    return this.#run(options, OPTIONS.common, (table) => update(this.#db, table, first, second, options))
+  }
+
+  upsert(row: unknown, options?: api.UpsertOptions): Promise<unknown> {
+    return this.#run(options, OPTIONS.upsert, async (table) =>
+      table.keyOf(await this.#db[EXTENSION].withRunner(options, upsertWork(table, row, options?.on))),
+    )
+  }
+
+  sync(rows: Iterable<unknown>, options: api.SyncOptions): Promise<api.SyncResult> {
+    return this.#run(options, OPTIONS.sync, (table) => sync(this.#db, table, rows, options))
+  }
+
+  delete(keyOrRow: unknown, options?: CancelOptions): Promise<number> {
+    return this.#run(options, OPTIONS.common, (table) => deleteRow(this.#db, table, keyOrRow, options))
+  }
+
+  deleteList(filter: unknown, options?: CancelOptions): Promise<number> {
+    return this.#run(options, OPTIONS.common, (table) => {
+      const statement = filtered(`delete from ${table.name}`, checkFilter(table, filter), [], 'deleteList')
+      return this.#db.execute(statement, undefined, options)
+    })
+  }
+
+  /** Not async: `get` is a hot path, and hands on the query's own promise. */
+  #run<T>(options: object | undefined, known: ReadonlySet<string>, work: (table: Table) => Promise<T>): Promise<T> {
+    try {
+      const table = this.#table()
+      if (options !== undefined) this.#db[EXTENSION].checkOptions?.(options, known)
+      if (!this.#doubtful) return work(table)
+      return work(table).catch((error: unknown) => Promise.reject(withNameHint(error, table)))
+    } catch (error) {
+      return Promise.reject(error)
+    }
   }
 
   /** Asked anew for each call: behind `tenants.db` the dialect and the naming rule follow the tenant. */
@@ -124,6 +155,7 @@ class TableRepository {
     const last = this.#last
     if (last?.dialect === dialect && last.naming === naming) return last
     this.#last = tableOf(this.#entity, dialect, naming)
+    this.#doubtful = doubtfulNames(this.#last).length > 0
     return this.#last
   }
 }

@@ -1,0 +1,3 @@
+import { rareWord } from '../contenders/rare-word.js'
+
+export default rareWord('A rare word among a million titles, with pg_trgm, from the tenth call', undefined)
