@@ -82,6 +82,11 @@ describeTargets(
       expect([await passes.count({ token: 0 }), await passes.count({ token: [0, 7] })]).toEqual([0, 1])
     })
 
+    it('is compared as text with another parameter', async () => {
+      expect(await ids('id = 1 and @t = @word', { t: 0, word: 'abc' })).toEqual([])
+      expect(await ids('id = 1 and @word = @t', { t: 0, word: 'abc' })).toEqual([])
+    })
+
     it('is compared as text with nothing kept prepared', async () => {
       expect(await ids('token = @t', { t: 0 }, t.open({ prepare: false }))).toEqual([])
     })

@@ -137,6 +137,15 @@ describeTargets(
       expect([constraint, message.includes('77')]).toEqual(['PRIMARY', false])
     })
 
+    it('reads the name of a constraint under ANSI_QUOTES', async () => {
+      const db = open({ onConnect: (one) => one.execute("set sql_mode = concat(@@sql_mode, ',ANSI_QUOTES')") })
+      await db.executeScript(
+        'create table tag (id integer, constraint "its note" foreign key (id) references note (id))',
+      )
+      const { constraint } = await rejection(db.execute('insert into tag values (9)'), 'FOREIGN_KEY_VIOLATION')
+      expect(constraint).toBe('its note')
+    })
+
     describe("on a caller's pool", () => {
       it("goes back to the owner's settings", async () => {
         const pool = ownPool("time_zone = '+03:00'")

@@ -30,7 +30,7 @@ const ENDING = new Set([1040, 1053, 1152, 1153, 1156, 1158, 1159, 1160, 1161, 19
 const DUPLICATE_ENTRY = [1062, 1586]
 /** The last quoted text, in any language. */
 const KEY = /'((?:[^'.]*\.)?([^']*))'[^']*$/
-const CONSTRAINT = /CONSTRAINT `((?:[^`]|``)+)`|^Check constraint '([^']+)'/
+const CONSTRAINT = /CONSTRAINT ([`"])((?:(?!\1).|\1\1)+)\1|^Check constraint '([^']+)'/
 
 /** The members of `mysql2`'s errors that are used. Only one that the server sent has a `sqlState`. */
 interface MysqlError {
@@ -86,6 +86,6 @@ export function explain(error: unknown): Failure {
     // The entry may be a stored value, or several values joined.
     if (key !== undefined) return { code, constraint, message: `Duplicate entry for key '${key}'` }
   }
-  const [, named, check] = CONSTRAINT.exec(message) ?? []
-  return { code, constraint: named?.replaceAll('``', '`') ?? check }
+  const [, quote = '', named, check] = CONSTRAINT.exec(message) ?? []
+  return { code, constraint: named?.replaceAll(quote + quote, quote) ?? check }
 }

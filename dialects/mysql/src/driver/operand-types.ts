@@ -1,6 +1,7 @@
-import type { ScannedSql } from '@quern/core/extend'
+import { type ScannedSql, scan, Token } from '@quern/core/extend'
 import type { Comparand } from '../sql/comparands.js'
-import { edited } from '../sql/operands.js'
+import { lexical } from '../sql/lexical.js'
+import { type Edit, edited } from '../sql/operands.js'
 import type { Pair, TableSite } from '../sql/table-sites.js'
 import { errnoOf, explain } from './explain.js'
 import type { Link } from './link.js'
@@ -9,6 +10,8 @@ import type { Link } from './link.js'
 export type OperandType = 'text' | 'integer' | 'time' | 'other'
 
 const [ILLEGAL_TYPES, ILLEGAL_COLLATIONS] = [4078, 1270]
+const PAGING = /^(limit|offset|first|next)$/
+const TEXT_NAME = /\b((var)?char|(tiny|medium|long)?blob|enum|set)\b/
 const INTEGER_NAME = /\b(tiny|small|medium|big)?int\b/
 /** By the protocol's numbers. */
 const INTEGER_TYPES = [1, 2, 3, 8, 9]
@@ -22,15 +25,40 @@ export function reportedType(parameters: readonly number[], { positions }: Compa
   return INTEGER_TYPES.includes(type) ? 'integer' : type === TIME_TYPE ? 'time' : 'other'
 }
 
-/** MariaDB reports none. But it will compare a point with text alone, and names any other type as it refuses. */
+/**
+ * MariaDB reports none, but names an operand's type as it refuses to compare it with a row. It is asked in plain text
+ * where that works, since a refused PREPARE shows in the server's counters as a statement that was never closed.
+ */
 export async function probedType(link: Link, sql: string, { offsets }: Comparand): Promise<OperandType> {
   const offset = offsets[0] as number
-  const error = await refusal(link, edited(sql, [[offset, offset + 1, 'point(0, 0)']]))
+  let error = await refusal(link.ask(`explain ${withRowAt(sql, offset)}`))
+  if (error === undefined || errnoOf(error) !== ILLEGAL_TYPES) {
+    // In a tuple, a BETWEEN or a CASE it takes a point, which only text may be compared with.
+    error = await refusal(link.parameterTypes(edited(sql, [[offset, offset + 1, 'point(0, 0)']])))
+  }
   if (error === undefined) return 'text'
-  if (errnoOf(error) === ILLEGAL_TYPES) return INTEGER_NAME.test(error.message) ? 'integer' : 'other'
+  if (errnoOf(error) === ILLEGAL_TYPES) {
+    return TEXT_NAME.test(error.message) ? 'text' : INTEGER_NAME.test(error.message) ? 'integer' : 'other'
+  }
   // Most likely the statement is at fault itself, and the error to give is the one about its own text.
   await link.parameterTypes(sql)
   return 'text'
+}
+
+/** A statement with a row in the place of one placeholder, and something harmless for each of the others. */
+function withRowAt(text: string, offset: number): string {
+  const sql = scan(text, lexical)
+  const edits: Edit[] = []
+  for (let token = 0; token < sql.count; token++) {
+    if (sql.kind(token) !== Token.Native) continue
+    const counts = PAGING.test(sql.word(token - 1)) || sql.word(token - 3) === 'limit'
+    edits.push([
+      sql.start(token),
+      sql.end(token),
+      sql.start(token) === offset ? ' row(0, 0) ' : counts ? ' 1 ' : " '1' ",
+    ])
+  }
+  return edited(text, edits)
 }
 
 /** The collation of a site's operand, which MariaDB names as it refuses to compare it by two others at once. */
@@ -43,14 +71,14 @@ export async function collationOf(
   const probe = `${operand} in (_utf8mb4'' collate utf8mb4_bin, _utf8mb4'' collate utf8mb4_general_ci)`
   // The site stays, since a table in it has the placeholder.
   const start = sql.start(span[0])
-  const error = await refusal(link, edited(sql.text, [[start, start, `${probe} and `]]))
+  const error = await refusal(link.parameterTypes(edited(sql.text, [[start, start, `${probe} and `]])))
   return error && errnoOf(error) === ILLEGAL_COLLATIONS ? /\((\w+_\w+),IMPLICIT\)/.exec(error.message)?.[1] : undefined
 }
 
-/** Why the server will not prepare a statement, which is never run. */
-async function refusal(link: Link, sql: string): Promise<Error | undefined> {
+/** Why the server refused a statement. */
+async function refusal(attempt: Promise<unknown>): Promise<Error | undefined> {
   try {
-    await link.parameterTypes(sql)
+    await attempt
     return undefined
   } catch (error) {
     if (explain(error).code !== 'DATABASE') throw error

@@ -45,7 +45,7 @@ export function statementOf(sql: string, prepared?: ServerStatement): Statement 
     counting: upserts ? 'upsert' : WRITING.includes(verb) ? 'rows' : 'none',
     changesDatabase: verb === 'use',
     changesSettings: verb === 'set' && scanned.word(first + 1) !== 'transaction' && namesSetting(scanned, first),
-    atomic: verb === 'select' || WRITING.includes(verb),
+    atomic: verb === 'select' || verb === 'explain' || WRITING.includes(verb),
     windowed: verb === 'select' && scanned.findTopLevel(['over']) !== -1,
     expected: Uint8Array.from(prepared?.parameters ?? [], ({ columnType }) => columnType),
     kinds: new Uint8Array(prepared?.parameterCount ?? 0),
