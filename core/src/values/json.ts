@@ -3,14 +3,15 @@ import { QuernError } from '../errors/quern-error.js'
 import { unreadable } from '../errors/unreadable.js'
 import { plainDecimal } from './numbers.js'
 
-const LONG_DIGITS = /\d{16}/
+/** The fewest digits of an integer that a number could change. */
+const LONG = 16
 const INTEGER = /^-?\d{16,}$/
 
 /** Parses JSON text. An integer that a `number` would change becomes a `bigint`. Throws `MAPPING`. */
 export function parseJson(text: string, column: string): unknown {
   try {
     const value: unknown = JSON.parse(text)
-    return LONG_DIGITS.test(text) ? parseExactly(text, value) : value
+    return hasLongDigits(text) ? parseExactly(text, value) : value
   } catch (cause) {
     throw unreadable(column, 'it does not hold valid JSON', cause)
   }
@@ -39,6 +40,17 @@ export function toJsonText(value: unknown, label: string): string {
   }
   if (text === undefined) throw refuse('undefined')
   return marker === undefined ? text : text.replace(new RegExp(`"${marker}(-?\\d+)"`, 'g'), '$1')
+}
+
+/** It looks at each run's last place first, and so passes over most of the text. */
+function hasLongDigits(text: string): boolean {
+  for (let last = LONG - 1; last < text.length; ) {
+    let at = last
+    while (at > last - LONG && (text.charCodeAt(at) ^ 48) < 10) at--
+    if (at === last - LONG) return true
+    last = at + LONG
+  }
+  return false
 }
 
 /** `JSON.parse` shows no number's source text, so long integers pass through it as marked strings. */

@@ -1,4 +1,6 @@
 const DECIMAL = /^([+-]?)(\d*)(?:\.(\d*))?(?:e([+-]?\d{1,4}))?$/i
+/** A float times any of these is exact as a double, so arithmetic rounds it as `toPrecision` does, far faster. */
+const POWERS_OF_TEN = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12]
 
 /** A number as plain digits, with any exponent written out and its trailing zeros kept. `undefined` if it is none. */
 export function plainDecimal(value: string | number): string | undefined {
@@ -27,9 +29,15 @@ export function exactInteger(value: string | bigint): number | bigint {
 /** A single-precision float as the shortest number that stands for it: 0.1, not 0.10000000149011612. */
 export function shortestFloat(value: number): number {
   if (Number.isInteger(value) && Math.abs(value) < 2 ** 24) return value
+  const size = Math.abs(value)
+  const exponent = Math.floor(Math.log10(size))
   for (let digits = 6; digits < 10; digits++) {
-    const candidate = Number(value.toPrecision(digits))
-    if (Math.fround(candidate) === value) return candidate
+    const places = digits - 1 - exponent
+    const scale = POWERS_OF_TEN[Math.abs(places)]
+    let candidate: number
+    if (scale === undefined || places < -6) candidate = Number(size.toPrecision(digits))
+    else candidate = places < 0 ? Math.round(size / scale) * scale : Math.round(size * scale) / scale
+    if (Math.fround(candidate) === size) return value < 0 ? -candidate : candidate
   }
   return value
 }

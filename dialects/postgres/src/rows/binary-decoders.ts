@@ -9,17 +9,43 @@ export const EPOCH_MS = 946_684_800_000
 const FIRST_MS = -62_135_596_800_000
 const LAST_MS = 253_402_300_799_999
 
+/** Each type's OID, its array's, and its decoder. */
+const TYPES: readonly (readonly [number, number, ByteDecoder])[] = [
+  [16, 1000, (row, start) => row[start] === 1],
+  [17, 1001, (row, start, end) => Buffer.from(row.subarray(start, end))],
+  [20, 1016, int8],
+  [21, 1005, (row, start) => (((row[start] as number) << 24) >> 16) | (row[start + 1] as number)],
+  [23, 1007, int4],
+  [701, 1022, (row, start) => row.readDoubleBE(start)],
+  [1114, 1115, timestamp],
+  [1184, 1185, timestamp],
+]
+
 /** The decoders of the types that are asked for in binary, by OID. The others are cheaper or more exact as text. */
 export const BINARY_DECODERS: ReadonlyMap<number, ByteDecoder> = new Map<number, ByteDecoder>([
-  [16, (row, start) => row[start] === 1],
-  [17, (row, start, end) => Buffer.from(row.subarray(start, end))],
-  [20, int8],
-  [21, (row, start) => (((row[start] as number) << 24) >> 16) | (row[start + 1] as number)],
-  [23, int4],
-  [701, (row, start) => row.readDoubleBE(start)],
-  [1114, timestamp],
-  [1184, timestamp],
+  ...TYPES.map(([oid, , decode]) => [oid, decode] as const),
+  ...TYPES.map(([, oid, decode]) => [oid, arrayOf(decode)] as const),
 ])
+
+/** An array is a count of dimensions, flags, its items' type, each dimension's length and first index, and the items. */
+function arrayOf(decode: ByteDecoder): ByteDecoder {
+  return (row, start, end, column) => {
+    const dimensions = int4(row, start)
+    let items: unknown[] = []
+    for (let at = start + 12 + 8 * dimensions; at < end; ) {
+      const size = int4(row, at)
+      const from = at + 4
+      at = size < 0 ? from : from + size
+      items.push(size < 0 ? null : decode(row, from, at, column))
+    }
+    for (let inner = dimensions - 1; inner > 0; inner--) items = grouped(items, int4(row, start + 12 + 8 * inner))
+    return items
+  }
+}
+
+function grouped(items: readonly unknown[], length: number): unknown[][] {
+  return Array.from({ length: items.length / length }, (_, index) => items.slice(index * length, (index + 1) * length))
+}
 
 /** A big-endian 32-bit integer, without the checks of `readInt32BE`. */
 export function int4(bytes: Buffer, at: number): number {

@@ -27,8 +27,8 @@ export function textDecoder(oid: number, modifier: number, lookup: TypeLookup): 
   if (base !== undefined) return textDecoder(base.oid, Math.max(base.modifier, modifier), lookup)
   if (item !== undefined) {
     const read = isJson(lookup(item.oid)?.name) ? parseJson : textDecoder(item.oid, modifier, lookup)
-    return (text, column) =>
-      parseArray(text, item.delimiter, (part) => (read === undefined ? part : read(part, column)))
+    const delimiter = item.delimiter.charCodeAt(0)
+    return (text, column) => parseArray(text, delimiter, read, column)
   }
   switch (name) {
     case 'bool':
