@@ -55,6 +55,26 @@ it("sees its owner's functions and schema changes, whatever its setting for inte
   expect(await first()).toEqual({ id: 1, sold: true, t: 2 })
 })
 
+it.each([
+  ['a table made anew', 'drop table item; create table item (id boolean); insert into item values (1)'],
+  ['a temporary table of the same name', 'create temp table item (id boolean); insert into item values (1)'],
+])('reads by the types of %s', async (_title, change) => {
+  const read = () => db.executeScalar('select id from item')
+  for (let n = 0; n < 4; n++) expect(await read()).toBe(1)
+  database.exec('begin; drop table item; create table item (id decimal(3, 1)); insert into item values (1)')
+  for (let n = 0; n < 3; n++) expect(await read()).toBe('1.0')
+  database.exec(`rollback; ${change}`)
+  for (let n = 0; n < 3; n++) expect(await read()).toBe(true)
+})
+
+it('sees a change in an attached database, and reads a large integer exactly', async () => {
+  database.exec("attach ':memory:' as other; create table other.big (n integer); insert into big values (1)")
+  for (let n = 0; n < 4; n++) expect(await db.query('select * from big')).toEqual([{ n: 1 }])
+  database.exec('alter table big rename n to m; update big set m = 9007199254740993')
+  expect(await db.query('select * from big')).toEqual([{ m: 9007199254740993n }])
+  for await (const row of db.stream('select * from big')) expect(row).toEqual({ m: 9007199254740993n })
+})
+
 it('fails clearly once its owner has closed it', async () => {
   await db.query('select 1')
   database.close()

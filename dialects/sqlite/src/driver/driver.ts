@@ -2,7 +2,8 @@ import { type Driver, type DriverSettings, missingDriver, QuernError } from '@qu
 import type { Database } from 'better-sqlite3'
 import { type HandleSettings, SqliteConnection } from './connection.js'
 import { explain } from './explain.js'
-import { SchemaWatch } from './schema-watch.js'
+import type { SchemaWatch } from './schema-watch.js'
+import { OwnWatch, VersionWatch } from './schema-watch.js'
 
 const DEFAULT_WAIT_MS = 5000
 /** SQLite's own, blocking wait. A writer needs a little of it, to keep new readers out while the old ones finish. */
@@ -22,7 +23,7 @@ export function ownDriver(options: Record<string, unknown>, { prepare }: DriverS
       const reused = kept !== undefined
       const database =
         kept?.database ?? (await openFile(filename, { ...rest, timeout: Math.min(waitMs, BLOCKING_WAIT_MS) }))
-      const watch = kept?.watch ?? new SchemaWatch(database, true)
+      const watch = kept?.watch ?? new OwnWatch(database)
       kept = undefined
       const release = (destroyed: boolean): void => {
         if (destroyed) kept = { database, watch }
@@ -36,7 +37,7 @@ export function ownDriver(options: Record<string, unknown>, { prepare }: DriverS
 
 /** A driver on the caller's handle, whose own busy timeout applies, and whose schema may change at any time. */
 export function borrowingDriver(database: Database, { prepare }: DriverSettings): Driver {
-  const watch = new SchemaWatch(database, false)
+  const watch = new VersionWatch(database)
   let reused = false
   const release = (destroyed: boolean): void => {
     reused = destroyed

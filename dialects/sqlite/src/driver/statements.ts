@@ -1,10 +1,12 @@
-import { type Layout, type ResultSink, scan } from '@quern/core/extend'
+import type { ScannedSql } from '@quern/core/extend'
+import { type Layout, type ResultSink, scan, Token } from '@quern/core/extend'
 import type { Database, Statement } from 'better-sqlite3'
 import { columnOf } from '../rows/decoders.js'
 import { lexical } from '../sql/lexical.js'
 import type { SchemaWatch } from './schema-watch.js'
 
 const DATA_VERBS = new Set(['select', 'with', 'values', 'insert', 'update', 'delete', 'replace'])
+const BEFORE_BRACKETS = /^(select|from|join|on|using|where|and|or|not|in|as|exists|values|cast|count)$/
 /** The driver reads arguments faster than an array, but they take room on the stack. */
 const MOST_ARGUMENTS = 4096
 
@@ -22,13 +24,15 @@ export class PreparedStatement {
   /** Whether integers are read as bigints. Numbers are faster, and serve until one is too large. */
   #exact: boolean
 
-  /** `repeatable` says that running a read twice does no harm, as it could with a caller's own functions. */
-  constructor(database: Database, sql: string, watch: SchemaWatch, repeatable: boolean) {
+  /** `builtIn` says that the handle has none of a caller's own functions, which running a read twice could upset. */
+  constructor(database: Database, sql: string, watch: SchemaWatch, builtIn: boolean) {
     this.#statement = database.prepare<unknown[], unknown[]>(sql)
     this.#watch = watch
     this.#returnsRows = this.#statement.reader
     this.#readOnly = this.#statement.readonly
-    this.onlyData = DATA_VERBS.has(scan(sql, lexical).word(0))
+    const scanned = scan(sql, lexical)
+    const repeatable = builtIn || !callsFunction(scanned)
+    this.onlyData = DATA_VERBS.has(scanned.word(0))
     this.#exact = !(repeatable && this.#readOnly && this.onlyData)
     if (this.#returnsRows) this.#statement.raw(true).safeIntegers(this.#exact)
   }
@@ -59,7 +63,7 @@ export class PreparedStatement {
   }
 
   iterate(values: readonly unknown[]): Iterator<unknown[]> {
-    return this.#returnsRows ? this.#statement.iterate(...withIntegers(values)) : [].values()
+    return this.#returnsRows ? this.#exactly().iterate(...withIntegers(values)) : [].values()
   }
 
   /** The columns of the run that has just started. */
@@ -92,6 +96,14 @@ export function asInteger(value: unknown): unknown {
 function withIntegers(values: readonly unknown[]): unknown[] {
   const exact = values.map(asInteger)
   return exact.length > MOST_ARGUMENTS ? [exact] : exact
+}
+
+function callsFunction(sql: ScannedSql): boolean {
+  for (let index = 1; index < sql.count; index++) {
+    const named = sql.kind(index - 1) === Token.Word || sql.kind(index - 1) === Token.Quoted
+    if (named && sql.kind(index) === Token.Open && !BEFORE_BRACKETS.test(sql.word(index - 1))) return true
+  }
+  return false
 }
 
 function mayBeRounded(row: readonly unknown[]): boolean {
