@@ -11,6 +11,11 @@ export interface PoolOptions {
   readonly idleMs?: number | undefined
   /** How long a call waits for a connection before `POOL_TIMEOUT`. Default 30,000. */
   readonly acquireTimeoutMs?: number | undefined
+  /**
+   * Lets single statements outside a transaction share a connection when all are in use, on a database that can.
+   * Off by default, because a slow statement holds up those behind it.
+   */
+  readonly pipeline?: boolean | undefined
 }
 
 /** The options of `connect`. `Target` is what it takes as a replica. */

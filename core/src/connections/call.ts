@@ -4,6 +4,9 @@ import { QuernError } from '../errors/quern-error.js'
 import { retrace } from '../errors/retrace.js'
 import type { BoundCommand } from '../params/compiler.js'
 import { CountingSink } from '../rows/sinks.js'
+import type { ControlKind } from './commands.js'
+import { asOne, controlCommand } from './commands.js'
+import { DealingSink } from './dealing-sink.js'
 import { Interruption } from './interruption.js'
 import type { Observer } from './observer.js'
 import type { Scope } from './scope.js'
@@ -50,8 +53,9 @@ export class Call extends Stop {
     return this.#connection
   }
 
-  acquire(): undefined | Promise<void> {
-    const granted = this.scope.acquire(this)
+  /** `only` is the call's one command, if it has no other. It may then be given a connection that others share. */
+  acquire(only?: BoundCommand): undefined | Promise<void> {
+    const granted = this.scope.acquire(this, only)
     if (granted instanceof Promise) return this.#receive(granted)
     this.#connection = granted
     return undefined
@@ -70,11 +74,21 @@ export class Call extends Stop {
   }
 
   /** Sends transaction control. It goes out even if the call has been stopped, and is never cancelled. */
-  control(sql: string, commits = false): void | Promise<void> {
-    const traits = { writes: commits, control: true, commits, commitsSilently: false }
-    const command: BoundCommand = { sql, values: [], mode: 'plain', writes: commits, traits }
+  control(sql: string, kind?: ControlKind): void | Promise<void> {
+    const command = controlCommand(sql, kind)
     const sink = new CountingSink()
     return this.#observer.listening ? this.#observed(command, sink, run, true) : this.attempt(command, run, true, sink)
+  }
+
+  /** Sends several reads at once, each with its own sink and event, on a connection that has `runAll`. */
+  async sendTogether(reads: readonly (readonly [BoundCommand, CountingSink])[]): Promise<void> {
+    const commands = reads.map(([command]) => command)
+    const sink = new DealingSink(reads.map(([, own]) => own))
+    const whole = asOne(commands)
+    this.admit(whole)
+    const sent = Promise.resolve(this.attempt(whole, (connection) => connection.runAll?.(commands, sink)))
+    const observer = this.#observer
+    await (observer.listening ? Promise.all(reads.map((read) => observer.observe(...read, () => sent))) : sent)
   }
 
   /** Throws if the command may not be sent. */

@@ -1,6 +1,8 @@
-import type { Connection, Driver } from '../contract/driver.js'
+import type { Command, Connection, Driver } from '../contract/driver.js'
 import { QuernError } from '../errors/quern-error.js'
 import { CountingSink } from '../rows/sinks.js'
+import type { LaneHost } from './lanes.js'
+import { Lanes } from './lanes.js'
 import type { Scope, Yielder } from './scope.js'
 import { LONGEST_TIMER_MS, type Stop } from './stop.js'
 import { translate } from './translate.js'
@@ -11,6 +13,7 @@ export interface PoolSettings {
   readonly max: number | undefined
   readonly idleMs: number
   readonly acquireTimeoutMs: number
+  readonly pipeline: boolean
 }
 
 const DEFAULT_MAX = 10
@@ -21,7 +24,7 @@ const STALLED_MS = 250
  * One driver's connections. Core pools them itself, so that every database has the same limits and errors, and so
  * that an idle connection is handed over with no promise in between.
  */
-export class Pool implements Scope {
+export class Pool implements Scope, LaneHost {
   readonly driver: Driver
   readonly pinned = false
   readonly transactional = false
@@ -32,6 +35,7 @@ export class Pool implements Scope {
   /** The most recently used is last, so that the others age and are closed. */
   readonly #idle: Connection[] = []
   readonly #waiters = new WaitQueue<Connection>()
+  readonly #lanes: Lanes | undefined
   readonly #streams = new Set<Yielder>()
   /** Connections that are idle, in use, opening or closing. */
   #size = 0
@@ -49,6 +53,7 @@ export class Pool implements Scope {
     this.max = max
     this.#idleMs = settings.idleMs
     this.#setUp = setUp
+    this.#lanes = settings.pipeline && driver.pipelines !== undefined ? new Lanes(this) : undefined
     this.patience = {
       ms,
       error: () => {
@@ -67,8 +72,19 @@ export class Pool implements Scope {
     return this.#size > this.#idle.length || this.#waiters.length > 0
   }
 
-  acquire(caller: Stop): Connection | Promise<Connection> {
+  get hasRoom(): boolean {
+    return this.#idle.length > 0 || this.#size < this.max
+  }
+
+  get waiting(): number {
+    return this.#waiters.length
+  }
+
+  acquire(caller: Stop, only?: Command): Connection | Promise<Connection> {
     if (this.#whenEmpty !== undefined) throw closed()
+    if (this.#lanes !== undefined && only !== undefined && !caller.armed && this.driver.pipelines?.(only)) {
+      return this.#lanes.join()
+    }
     for (let connection = this.#idle.pop(); connection !== undefined; connection = this.#idle.pop()) {
       if (this.#idle.length < this.#untouched) this.#untouched = this.#idle.length
       if (connection.alive) return connection
@@ -81,6 +97,7 @@ export class Pool implements Scope {
   }
 
   release(connection: Connection): void {
+    if (this.#lanes?.leave(connection)) return
     if (connection.alive && connection.inTransaction) void this.#rollBack(connection)
     else if (connection.alive && connection.session?.drifted) void this.#restore(connection)
     else if (!connection.alive || this.driver.borrowed) void this.#discard(connection)

@@ -1,4 +1,4 @@
-import type { Connection, Driver } from '../contract/driver.js'
+import type { Command, Connection, Driver } from '../contract/driver.js'
 import type { QuernError } from '../errors/quern-error.js'
 import type { Stop } from './stop.js'
 
@@ -18,8 +18,8 @@ export interface Scope {
   readonly keepsSettings?: boolean
   /** Whether Quern has a transaction open in it. */
   readonly transactional: boolean
-  /** Gives the caller sole use of a connection, at once where it can. */
-  acquire(caller: Stop): Connection | Promise<Connection>
+  /** Gives the caller a connection, at once where it can. It has sole use, unless it names the `only` thing it sends. */
+  acquire(caller: Stop, only?: Command): Connection | Promise<Connection>
   release(connection: Connection): void
   /** Throws if no statement may run here now. */
   admit?(): void

@@ -17,6 +17,12 @@ export interface Command {
   readonly mode: 'cached' | 'once' | 'plain'
   /** Whether it may change anything. */
   readonly writes: boolean
+  /**
+   * Set on the statements that open a transaction, where the driver may hold them back and send them ahead of the
+   * next command. `inTransaction` is then true at once. If they fail, nothing of that command may stay, and the
+   * connection ends.
+   */
+  readonly deferrable?: boolean | undefined
   /** From `ScriptStatement.data`. */
   readonly data?: string | undefined
 }
@@ -68,8 +74,9 @@ export interface SessionGuard {
 }
 
 /**
- * One connection. Core gives it one thing to do at a time. A method fails with the driver's own error or a
- * `QuernError`, and settles only when the connection is ready for the next call or no longer `alive`.
+ * One connection. Core gives it one thing to do at a time, but see `Driver.pipelines`.
+ * A method fails with the driver's own error or a `QuernError`, and settles only when the connection is ready for
+ * the next call or no longer `alive`.
  */
 export interface Connection {
   /** False once it has been lost or destroyed. */
@@ -118,6 +125,11 @@ export interface Driver {
   readonly keepOpen?: boolean
   /** Whether connections come from the caller's own pool, to which each goes back after every use. */
   readonly borrowed?: boolean
+  /**
+   * Whether `run` may be given this command while a connection, outside a transaction, is still running others like
+   * it. Each must then succeed or fail on its own. Asked only under `DriverSettings.pipeline`.
+   */
+  pipelines?(command: Command): boolean
   /** Loads the driver if need be, and connects. */
   open(): Promise<Connection>
   /** Explains an error that came from `open` or a connection. A lost connection is `CONNECTION`. */

@@ -35,3 +35,10 @@ export interface ProcedureOutcome {
   /** A function's value or a procedure's status, as the caller sees it; `null` where there is none. */
   readonly returnValue: unknown
 }
+
+/** Where a dialect keeps what it has read from the catalogue, such as a routine's parameters. */
+export interface Memory {
+  get(key: string): object | undefined
+  set(key: string, value: object): unknown
+  delete(key: string): unknown
+}

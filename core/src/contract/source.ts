@@ -5,6 +5,8 @@ import type { Driver } from './driver.js'
 export interface DriverSettings {
   /** False where no statement may stay prepared on the server. */
   readonly prepare: boolean
+  /** True where callers may share a connection. */
+  readonly pipeline?: boolean
 }
 
 /** Options that a connection string set. The options given to `connect` come first. */

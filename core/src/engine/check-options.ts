@@ -24,6 +24,7 @@ const POOL_OPTIONS: Readonly<Record<string, Rule>> = {
   max: [(value) => Number.isInteger(value) && (value as number) > 0, 'a whole number above 0'],
   idleMs: milliseconds,
   acquireTimeoutMs: milliseconds,
+  pipeline: flag,
 }
 
 /** Refuses an option that is misspelt or of the wrong type, rather than run without it. */

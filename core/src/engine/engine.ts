@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache'
 import type { DatabaseOptions } from '../api/database-options.js'
 import type { Queryable } from '../api/queryable.js'
 import { Observer } from '../connections/observer.js'
@@ -18,6 +19,7 @@ import type { Held } from './pin.js'
 import { pin } from './pin.js'
 import { UnknownOptions } from './unknown-options.js'
 
+const MOST_REMEMBERED = 1000
 const DEFAULT_IDLE_MS = 30_000
 const DEFAULT_ACQUIRE_TIMEOUT_MS = 30_000
 
@@ -38,6 +40,8 @@ export class Engine {
   readonly readers: Readers
   readonly observer: Observer
   readonly unknownOptions: UnknownOptions
+  /** What the dialect has chosen to remember of this database. */
+  readonly memory = new LRUCache<string, object>({ max: MOST_REMEMBERED })
   readonly pool: Pool
   readonly replicas: Replicas
   /** The open transactions that came from `begin`. */
@@ -173,9 +177,10 @@ export class Engine {
       max: pool?.max ?? defaults?.pool?.max,
       idleMs: pool?.idleMs ?? defaults?.pool?.idleMs ?? DEFAULT_IDLE_MS,
       acquireTimeoutMs: pool?.acquireTimeoutMs ?? defaults?.pool?.acquireTimeoutMs ?? DEFAULT_ACQUIRE_TIMEOUT_MS,
+      pipeline: pool?.pipeline ?? false,
     }
     return new Pool(
-      source.createDriver({ prepare: prepare ?? defaults?.prepare ?? true }),
+      source.createDriver({ prepare: prepare ?? defaults?.prepare ?? true, pipeline: settings.pipeline }),
       settings,
       onConnect &&
         (async (connection, owner) => {

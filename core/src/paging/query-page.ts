@@ -6,18 +6,16 @@ import type { Engine } from '../engine/engine.js'
 import { withReadingCall } from '../engine/with-call.js'
 import { QuernError } from '../errors/quern-error.js'
 import { retrace } from '../errors/retrace.js'
-import { firstValue, singleRows } from '../rows/mapping-of.js'
+import { singleRows } from '../rows/mapping-of.js'
 import type { Params } from '../sql/fragment.js'
-import type { SelectOutline } from '../sql/select-outline.js'
-import type { SqlText } from '../sql/sql-text.js'
-import { fetchRows } from '../verbs/read-rows.js'
 import { relatedLoader } from '../verbs/related.js'
+import { countOf } from './count-sql.js'
+import type { PageRequest } from './fetch-page.js'
+import { fetchPage } from './fetch-page.js'
 import { checkMaxTotal, pageSize, wholeNumber } from './page-input.js'
 import { pageable, unpageable } from './pageable.js'
 
-const PLAIN_COUNT = { before: 'select count(*) from (', after: ') quern_page' }
-
-/** `queryPage`: the page, and then the count unless the page itself shows where the rows end. */
+/** `queryPage`: the page, with the total. */
 export async function queryPage<T>(
   engine: Engine,
   scope: Scope,
@@ -42,23 +40,22 @@ export async function queryPage<T>(
   const paged = text.rewrite(text.slice(0, outline.lock), ' ', paging, text.slice(outline.lock, outline.end))
   const command = compiler.bind(paged, params, options.variables)
   const loadRelated = relatedLoader(engine, options.as, text, params, options)
+  const most = maxTotal === undefined ? undefined : Math.max(maxTotal, offset + size)
+  const request: PageRequest = {
+    plan: compiler.plan(text.text, options.variables),
+    command,
+    as,
+    countFor: (columns) => compiler.bind(countOf(text, outline, engine, columns, most), params, options.variables),
+    needsCount: (rows) => rows === size || (rows === 0 && offset > 0),
+  }
 
   try {
     return await withReadingCall(engine, scope, options, async (call) => {
-      const sink = await fetchRows(engine, call, command, as, Infinity)
-      const items = sink.result() as T[]
-      const seen = items.length === 0 ? 0 : offset + items.length
-      let total = seen
-      let capped = false
-      if (items.length === size || (items.length === 0 && offset > 0)) {
-        const most = maxTotal === undefined ? undefined : Math.max(maxTotal, seen)
-        const columns = sink.layout?.columns.map(({ name }) => name) ?? []
-        const count = compiler.bind(countOf(text, outline, engine, columns, most), params, options.variables)
-        const counted = Number((await fetchRows(engine, call, count, firstValue, Infinity)).result()[0])
-        // Rows may have gone between the two statements; the total still covers the items.
-        total = Math.max(Math.min(counted, most ?? counted), seen)
-        capped = counted > total
-      }
+      const [rows, counted = 0] = await fetchPage(engine, call, request)
+      const items = rows as T[]
+      // Rows may have gone between the two statements; the total still covers the items.
+      const total = Math.max(Math.min(counted, maxTotal ?? counted), items.length === 0 ? 0 : offset + items.length)
+      const capped = counted > total
       if (loadRelated !== undefined) await loadRelated(call, items)
       const result = { items, total, page, size, pages: Math.ceil(total / size) }
       return maxTotal === undefined ? result : { ...result, capped }
@@ -66,26 +63,4 @@ export async function queryPage<T>(
   } catch (error) {
     throw retrace(error, command.sql)
   }
-}
-
-/** Counts the statement's rows. With `most` it stops one beyond that, which shows whether there are more. */
-function countOf(
-  text: SqlText,
-  outline: SelectOutline,
-  { dialect: { paging } }: Engine,
-  columns: readonly string[],
-  most: number | undefined,
-): SqlText {
-  const upTo = most === undefined ? undefined : paging.countUpTo?.(columns, outline.hasWith)
-  const { before, after } = upTo ?? paging.count?.(columns, outline.hasWith) ?? PLAIN_COUNT
-  const limit = most === undefined ? undefined : most + 1
-  const params = upTo && { quern_most: limit }
-  return text.rewrite(
-    text.slice(0, outline.body),
-    { text: before, params },
-    text.slice(outline.body, outline.orderBy),
-    limit === undefined || upTo !== undefined ? [] : [{ text: ' ' }, paging.clause({ limit, ordered: false })],
-    { text: after, params },
-    text.slice(outline.hints, outline.end),
-  )
 }

@@ -14,6 +14,8 @@ export class Plan {
   readonly traits: Traits
   /** The SQL last written for plain values, and each one's form: it serves again while the forms stay the same. */
   last: { readonly sql: string; readonly forms: readonly string[] } | undefined
+  /** What `queryPage` last saw of it: its columns, and for how many calls in a row it has needed no count. */
+  paged: { readonly columns: readonly string[]; readonly uncounted: number } | undefined
   #outline: SelectOutline | undefined
 
   constructor(sql: ScannedSql, dialect: Dialect, variables: readonly string[] | undefined) {

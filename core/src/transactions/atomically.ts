@@ -1,4 +1,5 @@
 import { type Call, checkCommitted } from '../connections/call.js'
+import type { ControlKind } from '../connections/commands.js'
 import type { Dialect } from '../contract/dialect.js'
 import { savepointBracket, transactionBracket } from './syntax.js'
 
@@ -7,8 +8,8 @@ export async function atomically<T>(call: Call, dialect: Dialect, work: () => Pr
   const { connection, managesTransaction } = call
   const nested = connection.inTransaction
   const bracket = nested ? savepointBracket(dialect, `quern_step_${depth}`) : transactionBracket(dialect, {})
-  const send = async (statements: readonly string[], commits = false): Promise<void> => {
-    for (const sql of statements) await call.control(sql, commits)
+  const send = async (statements: readonly string[], kind?: ControlKind): Promise<void> => {
+    for (const sql of statements) await call.control(sql, kind)
   }
   // In a transaction, a failure of control has already doomed it.
   const spoil = (): void => (call.scope.transactional ? undefined : connection.destroy())
@@ -16,7 +17,7 @@ export async function atomically<T>(call: Call, dialect: Dialect, work: () => Pr
   call.check()
   call.scope.admit?.()
   try {
-    await send(bracket.begin)
+    await send(bracket.begin, nested ? undefined : 'lazy begin')
   } catch (error) {
     spoil()
     throw error
@@ -25,7 +26,7 @@ export async function atomically<T>(call: Call, dialect: Dialect, work: () => Pr
   try {
     const result = await work()
     call.check()
-    await send(bracket.commit, !nested)
+    await send(bracket.commit, nested ? undefined : 'commit')
     if (!nested) checkCommitted(connection)
     return result
   } catch (error) {

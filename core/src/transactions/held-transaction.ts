@@ -37,7 +37,7 @@ export class HeldTransaction implements Held {
     const stop = new Stop(options, 0)
     engine.enter()
     try {
-      const transaction = await OpenTransaction.begin(engine, home, options, stop)
+      const transaction = await OpenTransaction.begin(engine, home, options, stop, false)
       if (home instanceof Level) home.patience = { ms: engine.pool.patience.ms, error: stillOpen }
       return new HeldTransaction(transaction, engine, stop)
     } catch (error) {

@@ -1,5 +1,6 @@
 import type { TransactionOptions } from '../api/call-options.js'
 import { Call, checkCommitted } from '../connections/call.js'
+import type { ControlKind } from '../connections/commands.js'
 import type { Pool } from '../connections/pool.js'
 import type { Stop } from '../connections/stop.js'
 import type { Engine } from '../engine/engine.js'
@@ -27,12 +28,13 @@ export class OpenTransaction {
     this.#bracket = bracket
   }
 
-  /** Opens one on a connection from a pool, or inside a level. */
+  /** Opens one on a connection from a pool, or inside a level. A `lazy` BEGIN goes out with the first statement. */
   static async begin(
     engine: Engine,
     home: Pool | Level,
     options: TransactionOptions | undefined,
     stop: Stop,
+    lazy: boolean,
   ): Promise<OpenTransaction> {
     const parent = home instanceof Level ? home : undefined
     const mode = modeOf(options, parent?.mode)
@@ -44,7 +46,7 @@ export class OpenTransaction {
     const granted = parent?.session.connection ?? home.acquire(stop)
     const session = parent?.session ?? new Session(granted instanceof Promise ? await granted : granted, home.driver)
     const transaction = new OpenTransaction(engine, home, stop, new Level(session, parent, mode, stop), bracket)
-    await transaction.#open()
+    await transaction.#open(lazy && transaction.level.depth === 0)
     return transaction
   }
 
@@ -57,7 +59,7 @@ export class OpenTransaction {
       await level.turns.take(stop)
       stop.check()
       if (level.doom !== undefined) throw aborted(level.doom)
-      await this.#send(this.#bracket.commit, level.depth === 0)
+      await this.#send(this.#bracket.commit, level.depth === 0 ? 'commit' : undefined)
       if (level.orphaned && level.doom !== undefined) throw aborted(level.doom)
       if (level.depth === 0) checkCommitted(level.session.connection)
     } catch (error) {
@@ -81,7 +83,7 @@ export class OpenTransaction {
     const reason = new QuernError('TRANSACTION_ABORTED', 'The transaction was rolled back.', { cause })
     level.abandon(this.#stop.reason ?? reason)
     try {
-      await this.#send(this.#bracket.rollback, false, () => connection.alive && connection.inTransaction)
+      await this.#send(this.#bracket.rollback, undefined, () => connection.alive && connection.inTransaction)
     } catch (error) {
       this.#spoil(error)
     }
@@ -89,7 +91,7 @@ export class OpenTransaction {
     await this.#leave()
   }
 
-  async #open(): Promise<void> {
+  async #open(lazy: boolean): Promise<void> {
     const { level } = this
     const { parent } = level
     if (parent !== undefined) parent.child = level
@@ -103,7 +105,7 @@ export class OpenTransaction {
       throw error
     }
     try {
-      await this.#send(this.#bracket.begin, false)
+      await this.#send(this.#bracket.begin, lazy ? 'lazy begin' : undefined)
     } catch (error) {
       this.#spoil(error)
       this.#release()
@@ -121,7 +123,8 @@ export class OpenTransaction {
   async #leave(): Promise<void> {
     const { reset } = this.#bracket
     const { connection } = this.level.session
-    if (reset.length > 0) await this.#send(reset, false, () => connection.alive).catch((error) => this.#spoil(error))
+    if (reset.length > 0)
+      await this.#send(reset, undefined, () => connection.alive).catch((error) => this.#spoil(error))
     this.#release()
   }
 
@@ -135,7 +138,7 @@ export class OpenTransaction {
     }
   }
 
-  async #send(statements: readonly string[], commits: boolean, needed?: () => boolean): Promise<void> {
+  async #send(statements: readonly string[], kind?: ControlKind, needed?: () => boolean): Promise<void> {
     const { level } = this
     const stop = this.#stop
     if (level.orphaned) return
@@ -149,7 +152,7 @@ export class OpenTransaction {
       stop.listener = () => call.stop(stop.reason as QuernError)
       if (stop.reason !== undefined) stop.listener()
       for (const sql of statements) {
-        const running = call.control(sql, commits)
+        const running = call.control(sql, kind)
         if (running !== undefined) await running
       }
     } finally {

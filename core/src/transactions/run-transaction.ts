@@ -29,7 +29,7 @@ export async function runTransaction<T>(
     for (let attempt = 0; ; attempt++) {
       let transaction: OpenTransaction
       try {
-        transaction = await OpenTransaction.begin(engine, home, options, stop)
+        transaction = await OpenTransaction.begin(engine, home, options, stop, true)
       } catch (error) {
         throw retrace(error)
       }

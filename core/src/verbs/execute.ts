@@ -27,7 +27,7 @@ export async function execute(
     if (Array.isArray(bound) && bound.length === 0) return 0
     const sink = new CountingSink()
     call = new Call(engine, scope, options)
-    const waiting = call.acquire()
+    const waiting = call.acquire(Array.isArray(bound) ? undefined : bound)
     if (waiting !== undefined) await waiting
     const running = Array.isArray(bound) ? sendAll(call, engine.dialect, bound, sink) : call.send(bound, sink)
     if (running !== undefined) await running

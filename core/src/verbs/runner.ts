@@ -3,6 +3,7 @@ import type { Call } from '../connections/call.js'
 import type { Scope } from '../connections/scope.js'
 import type { Dialect, Runner, Statement } from '../contract/dialect.js'
 import type { BulkLoad } from '../contract/driver.js'
+import type { Memory } from '../contract/procedures.js'
 import type { RunResult } from '../contract/results.js'
 import type { Engine } from '../engine/engine.js'
 import { withCall } from '../engine/with-call.js'
@@ -35,6 +36,14 @@ class CallRunner implements Runner {
     this.#engine = engine
     this.#call = call
     this.#variables = variables
+  }
+
+  get inTransaction(): boolean {
+    return this.#call.connection.inTransaction
+  }
+
+  get memory(): Memory {
+    return this.#engine.memory
   }
 
   async run(statement: Statement, params?: Params, options?: { readonly sideEffects?: boolean }): Promise<RunResult> {

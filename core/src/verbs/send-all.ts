@@ -1,4 +1,5 @@
 import type { Call } from '../connections/call.js'
+import { asOne } from '../connections/commands.js'
 import type { Dialect } from '../contract/dialect.js'
 import type { BoundCommand } from '../params/compiler.js'
 import type { CountingSink } from '../rows/sinks.js'
@@ -31,15 +32,4 @@ export async function sendAll(
   // In a transaction any failure dooms it, which is all or nothing already.
   const bracketed = commands.length > 1 && !call.scope.transactional && commands.some(({ writes }) => writes)
   await (bracketed ? atomically(call, dialect, send) : send())
-}
-
-/** How a batch appears in errors and events. */
-function asOne(batch: readonly BoundCommand[]): BoundCommand {
-  return {
-    sql: [...new Set(batch.map(({ sql }) => sql))].join(';\n'),
-    values: batch.map(({ values }) => values),
-    mode: 'once',
-    writes: batch.some(({ writes }) => writes),
-    source: batch[0]?.source,
-  }
 }

@@ -17,6 +17,8 @@ export class ByteChannel implements Channel {
   readonly #descriptions: Descriptions
   readonly #parser = new EventEmitter()
   #receiver: Receiver | undefined
+  /** Those whose exchanges were sent behind the present one's. */
+  readonly #waiting: Receiver[] = []
   /** A message that has only partly come, in a buffer of its full size once that is known. */
   #partial: Buffer | undefined
   #filled = 0
@@ -33,7 +35,8 @@ export class ByteChannel implements Channel {
   }
 
   start(bytes: Buffer, receiver: Receiver): void {
-    this.#receiver = receiver
+    if (this.#receiver === undefined) this.#receiver = receiver
+    else this.#waiting.push(receiver)
     this.#connection.stream.write(bytes)
   }
 
@@ -119,7 +122,7 @@ export class ByteChannel implements Channel {
     } else if (type === COMPLETE)
       receiver.completed(isSelect(bytes, body) ? 'SELECT' : bytes.toString('latin1', body, end - 1))
     else if (type === READY) {
-      this.#receiver = undefined
+      this.#receiver = this.#waiting.shift()
       receiver.ready(bytes[body] !== IDLE)
     } else if (type === PARSED) receiver.parsed()
     else if (type !== NO_DATA) this.#parser.emit('data', bytes.subarray(at, end))

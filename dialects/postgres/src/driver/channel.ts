@@ -21,7 +21,7 @@ export interface Receiver {
 
 /** The way to the server through one `pg` client. */
 export interface Channel {
-  /** Sends an exchange's first messages. Replies go to the receiver until its `ready`. */
+  /** Sends an exchange's first messages. Once earlier ones have ended, replies go to the receiver until its `ready`. */
   start(bytes: Buffer, receiver: Receiver): void
   /** Sends more of the running exchange. */
   write(bytes: Buffer): void

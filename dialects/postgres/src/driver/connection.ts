@@ -7,24 +7,22 @@ import {
   QuernError,
   type ResultSink,
 } from '@quern/core/extend'
-import { type Descriptions, TYPE_QUERY } from '../rows/layouts.js'
+import type { CheckedCommand } from '../procedures/check.js'
+import { CHECK_FAILED } from '../procedures/check.js'
+import { TYPE_QUERY } from '../rows/layouts.js'
 import { Collector } from './collector.js'
+import { PortalCursor } from './cursor.js'
 import type { Exchange, ExchangeKind, HeldResult } from './exchange.js'
+import { replay } from './exchange.js'
+import type { Link } from './link.js'
 import { Loader } from './load.js'
 import { Session } from './session.js'
-import type { Statements, Step } from './statements.js'
+import type { Step } from './statements.js'
 import { CANCELLED, type Wire } from './wire.js'
 
 const NO_STEPS: readonly Step[] = []
-
-/** What lasts as long as a client does, however often it is borrowed. */
-export interface Link {
-  readonly wire: Wire
-  readonly statements: Statements
-  readonly descriptions: Descriptions
-  /** Made by the first connection on it. */
-  session?: Session
-}
+const BEGIN: Step = { statement: undefined, parses: true, parsing: 0, own: 'begin' }
+const CHECK: Step = { ...BEGIN, own: 'check' }
 
 /** How a connection's client is reached and given up. */
 export interface Tenure {
@@ -41,18 +39,18 @@ export class PostgresConnection implements Connection {
   readonly reused: boolean
   readonly session: Session
   readonly #wire: Wire
-  readonly #statements: Statements
-  readonly #descriptions: Descriptions
+  readonly #link: Link
   readonly #tenure: Tenure
   #knownLoader: Loader | undefined
+  /** The statements that open a transaction, until they are sent. */
+  #begin: readonly string[] | undefined
 
   constructor(link: Link, tenure: Tenure) {
-    const { wire, statements, descriptions } = link
+    const { wire } = link
     link.session ??= new Session(wire, (sql, values) => this.#ask(sql, values))
     this.session = link.session
     this.#wire = wire
-    this.#statements = statements
-    this.#descriptions = descriptions
+    this.#link = link
     this.#tenure = tenure
     this.reused = tenure.reused
   }
@@ -65,52 +63,44 @@ export class PostgresConnection implements Connection {
     return this.#wire.inTransaction
   }
 
-  run(command: Command, sink: ResultSink): Promise<void> {
-    if (command.mode !== 'plain') return this.runAll([command], sink)
-    if (this.#wire.reported.garbles) return this.#inUtf8().then(() => this.run(command, sink))
-    if (command.data !== undefined) return this.#loader().copy(command.sql, [command.data], sink)
-    this.#wire.reported.sending(command.sql)
-    this.#wire.writer.query(command.sql)
-    const running = this.#exchange('simple', sink, NO_STEPS)
-    return command.sql === 'commit' ? running.then(checkCommitted) : (running as Promise<never>)
+  run(command: Command, sink: ResultSink): void | Promise<void> {
+    if (command.deferrable) return this.#defer([...(this.#begin ?? []), command.sql])
+    return command.mode === 'plain' ? this.#runPlain(command, sink) : this.runAll([command], sink)
   }
 
-  /** One write and one Sync: after a failure the server skips the rest. */
-  runAll(commands: readonly Command[], sink: ResultSink): Promise<void> {
-    if (this.#wire.reported.garbles) return this.#inUtf8().then(() => this.runAll(commands, sink))
-    const { writer } = this.#wire
-    const steps = commands.map((command) => this.#statements.write(writer, command, 0))
+  /** One write and one Sync: after a failure the server skips the rest, so nothing runs behind a failed BEGIN. */
+  runAll(commands: readonly CheckedCommand[], sink: ResultSink): Promise<void> {
+    const wire = this.#wire
+    if (wire.reported.garbles) return this.#inUtf8().then(() => this.runAll(commands, sink))
+    const { writer } = wire
+    const { statements } = this.#link
+    const begin = this.#begin
+    const steps: Step[] = []
+    this.#begin = undefined
+    for (const sql of begin ?? []) {
+      writer.parse('', sql).bind('', [], undefined).execute(0)
+      steps.push(BEGIN)
+    }
+    for (const command of commands) {
+      if (command.check !== undefined) {
+        writer.parse('', command.check.sql).bind('', command.check.values, undefined)
+        steps.push(CHECK)
+      }
+      steps.push(statements.write(writer, command, 0, steps.length === (begin?.length ?? 0)))
+    }
     writer.sync()
-    return this.#exchange('steps', sink, steps, commands) as Promise<never>
+    return new Promise((resolve, reject) => {
+      wire.start('steps', sink, steps, (exchange) => {
+        const { error, held } = exchange
+        if (wire.reported.garbles && (commands.length > 1 || exchange.hasRows)) reject(error ?? garbled())
+        else if (error !== undefined) resolve(this.#recover(exchange, commands, begin))
+        else resolve(held && this.#release(held, sink))
+      })
+    })
   }
 
   openCursor(command: Command, sink: ResultSink): Cursor {
-    const wire = this.#wire
-    let exchange: Exchange | undefined
-    const start = async (count: number): Promise<boolean> => {
-      if (wire.reported.garbles) await this.#inUtf8()
-      // Types cannot be looked up while the cursor is open, so its columns are asked for first.
-      await this.#describe(command.sql)
-      const step = this.#statements.write(wire.writer, { ...command, mode: 'once' }, count)
-      wire.writer.flush()
-      return await new Promise((resolve, reject) => {
-        exchange = wire.start('cursor', sink, [step], this.#afterFetch(resolve, reject))
-      })
-    }
-    const resume = (open: Exchange, last: boolean): Promise<boolean> =>
-      new Promise((resolve, reject) => wire.resume(open, last, this.#afterFetch(resolve, reject)))
-    return {
-      read(count): Promise<boolean> {
-        if (exchange === undefined) return start(count)
-        wire.writer.execute(count)
-        return resume(exchange, false)
-      },
-      async close(): Promise<void> {
-        if (exchange === undefined) return
-        wire.writer.close('P', '')
-        await resume(exchange, true)
-      },
-    }
+    return new PortalCursor(this.#link, command, sink, () => this.#describe(command.sql))
   }
 
   async load(load: BulkLoad): Promise<number | undefined> {
@@ -131,11 +121,59 @@ export class PostgresConnection implements Connection {
     this.#tenure.destroy()
   }
 
+  #defer(begin: readonly string[]): void {
+    this.#begin = begin
+    this.#wire.inTransaction = true
+  }
+
+  async #runPlain({ sql, data }: Command, sink: ResultSink): Promise<void> {
+    const wire = this.#wire
+    if (this.#begin !== undefined && (sql === 'commit' || sql === 'rollback')) {
+      this.#begin = undefined
+      wire.inTransaction = false
+      return
+    }
+    if (this.#unready) await this.runAll([], sink)
+    if (data !== undefined) return await this.#loader().copy(sql, [data], sink)
+    wire.reported.sending(sql)
+    wire.writer.query(sql)
+    const { lastTag } = await this.#exchange('simple', sink)
+    // The server answers the COMMIT of a failed transaction with ROLLBACK, and no error.
+    if (sql === 'commit' && lastTag === 'ROLLBACK') {
+      throw new QuernError('TRANSACTION_ABORTED', 'The transaction had failed, and was rolled back.')
+    }
+  }
+
+  /** Whether something must be sent first, for an exchange that cannot take it along. */
+  get #unready(): boolean {
+    return this.#begin !== undefined || this.#wire.reported.garbles
+  }
+
+  /** After a failure: runs the commands again if they never started and can now succeed, and otherwise throws. */
+  async #recover(
+    exchange: Exchange,
+    commands: readonly Command[],
+    begin: readonly string[] | undefined,
+  ): Promise<void> {
+    const { error, stale, failedOwn, sink } = exchange
+    if (failedOwn === 'begin') this.destroy()
+    if (failedOwn === 'check' && this.alive && (error as { code?: unknown }).code !== CANCELLED) {
+      sink.extra = CHECK_FAILED
+      return
+    }
+    if (!stale || (this.inTransaction && begin === undefined)) throw error
+    if (begin !== undefined) {
+      await this.run({ sql: 'rollback', values: [], mode: 'plain', writes: false }, sink)
+      this.#defer(begin)
+    }
+    await this.runAll(commands, sink)
+  }
+
   #loader(): Loader {
     this.#knownLoader ??= new Loader(this.#wire, {
       run: (command, sink) => this.run(command, sink),
       describe: (sql) => this.#describe(sql),
-      startCopy: (sink) => this.#exchange('load', sink, NO_STEPS),
+      startCopy: (sink) => this.#exchange('load', sink),
     })
     return this.#knownLoader
   }
@@ -148,44 +186,25 @@ export class PostgresConnection implements Connection {
 
   async #inUtf8(): Promise<void> {
     this.#wire.writer.query("set client_encoding = 'UTF8'")
-    await this.#exchange('simple', new Collector(), NO_STEPS)
+    await this.#exchange('simple', new Collector())
     this.#wire.reported.note('client_encoding', 'UTF8')
   }
 
   /** A statement's columns, without running it. */
   async #describe(sql: string): Promise<Layout> {
     const sink = new Collector()
+    if (this.#unready) await this.runAll([], sink)
     this.#wire.writer.parse('', sql).describe('S', '').sync()
-    await this.#exchange('steps', sink, NO_STEPS)
+    await this.#exchange('steps', sink)
     return sink.layout
   }
 
-  /** Gives the last command's tag. `again` are the commands to send once more if their statement was stale. */
-  #exchange(
-    kind: ExchangeKind,
-    sink: ResultSink,
-    steps: readonly Step[],
-    again?: readonly Command[],
-  ): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      this.#wire.start(kind, sink, steps, ({ error, stale, held, lastTag, hasRows }) => {
-        // The change is reported only at the end, when text may already have been misread.
-        if (this.#wire.reported.garbles && (steps.length > 1 || (hasRows && kind === 'steps')))
-          reject(error ?? garbled())
-        else if (error === undefined) resolve(held === undefined ? lastTag : this.#release(held, sink))
-        else if (stale && again !== undefined && !this.inTransaction) resolve(this.runAll(again, sink))
-        else reject(error)
-      })
-    })
-  }
-
-  #afterFetch(resolve: (more: boolean) => void, reject: (error: unknown) => void) {
-    return (exchange: Exchange, more: boolean): void => {
-      if (exchange.held !== undefined) this.#replay(exchange.held, exchange.sink)
-      exchange.held = undefined
-      if (exchange.error === undefined) resolve(more)
-      else reject(exchange.error)
-    }
+  /** Sends what has been written, which prepares no statement. */
+  async #exchange(kind: ExchangeKind, sink: ResultSink): Promise<Exchange> {
+    const exchange = await new Promise<Exchange>((resolve) => this.#wire.start(kind, sink, NO_STEPS, resolve))
+    if (exchange.error !== undefined) throw exchange.error
+    if (exchange.held !== undefined) await this.#release(exchange.held, sink)
+    return exchange
   }
 
   /** Looks up the types that results were held back for, and hands the results over. */
@@ -199,24 +218,12 @@ export class PostgresConnection implements Connection {
       if ((error as { code?: unknown }).code !== CANCELLED || this.inTransaction) throw error
       return this.#release(held, sink)
     }
-    for (const row of types) this.#descriptions.learn(row)
-    this.#replay(held, sink)
-  }
-
-  #replay(held: readonly HeldResult[], sink: ResultSink): void {
-    for (const { description, rows } of held) {
-      sink.begin(this.#descriptions.settle(description))
-      for (const [row, offset] of rows) sink.add(row, offset)
-    }
+    for (const row of types) this.#link.descriptions.learn(row)
+    replay(held, this.#link.descriptions, sink)
   }
 }
 
-/** The server answers the COMMIT of a failed transaction with ROLLBACK, and no error. */
-function checkCommitted(tag: unknown): void {
-  if (tag === 'ROLLBACK')
-    throw new QuernError('TRANSACTION_ABORTED', 'The transaction had failed, and was rolled back.')
-}
-
+/** The change is reported only at the end of an exchange, when text may already have been misread. */
 function garbled(): QuernError {
   return new QuernError(
     'UNSUPPORTED',

@@ -12,11 +12,12 @@ import { ByteChannel } from './byte-channel.js'
 import { requestCancel } from './cancel.js'
 import type { Channel } from './channel.js'
 import { ClientChannel } from './client-channel.js'
-import { type Link, PostgresConnection } from './connection.js'
+import { PostgresConnection } from './connection.js'
 import type { PgClient, PgPool } from './driver-api.js'
 import { ending, explain } from './explain.js'
+import type { Link } from './link.js'
 import { Reported, STARTUP } from './reported.js'
-import { type Schema, Statements } from './statements.js'
+import { type Schema, Statements, sharing } from './statements.js'
 import { Wire } from './wire.js'
 
 const CONNECT_TIMEOUT_MS = 10_000
@@ -32,16 +33,17 @@ const NO_TLS = 'The server does not support SSL connections'
 class Shared {
   readonly descriptions = new Descriptions()
   readonly #schema: Schema = { epoch: 0 }
-  readonly #prepare: boolean
+  readonly #settings: DriverSettings
 
-  constructor({ prepare }: DriverSettings) {
-    this.#prepare = prepare
+  constructor(settings: DriverSettings) {
+    this.#settings = settings
   }
 
   link(client: PgClient, channel: Channel, reported: Reported, owned: boolean): Link {
     const { descriptions } = this
     const wire = new Wire(client, channel, this.#schema, reported, owned)
-    return { wire, statements: new Statements(wire, this.#prepare), descriptions }
+    wire.gathers = this.#settings.pipeline === true
+    return { wire, statements: new Statements(wire, this.#settings.prepare), descriptions }
   }
 }
 
@@ -59,7 +61,7 @@ export function ownDriver({ options, withoutTls }: ResolvedSettings, settings: D
       if (withoutTls === undefined || (error as Error).message !== NO_TLS) throw error
       return openClient(withoutTls, shared)
     })
-  return { open, explain }
+  return { open, explain, pipelines: sharing() }
 }
 
 /** A driver on the caller's pool. Its clients stay as they are, so rows come through `pg`'s own parser. */

@@ -1,7 +1,7 @@
 import { QuernError, type ResultSink } from '@quern/core/extend'
-import type { Description } from '../rows/layouts.js'
+import type { Description, Descriptions } from '../rows/layouts.js'
 import type { Receiver } from './channel.js'
-import type { Step } from './statements.js'
+import type { Statement, Step } from './statements.js'
 
 const COUNTED = /^(?:INSERT \d+|UPDATE|DELETE|MERGE|COPY) (\d+)$/
 /** The classes of error that a statement prepared for an older schema can meet while it is bound. */
@@ -42,6 +42,10 @@ export class Exchange implements Receiver {
   hasRows = false
   /** The results from the first with an unknown type on. */
   held: HeldResult[] | undefined = undefined
+  /** Told when it has ended or, with `more`, has paused. */
+  listener: ((exchange: Exchange, more: boolean) => void) | undefined = undefined
+  /** The kind of the driver's own step that failed, if one did. */
+  failedOwn: Step['own'] = undefined
   readonly #host: ExchangeHost
   #step = 0
   #parsed = false
@@ -64,16 +68,17 @@ export class Exchange implements Receiver {
   }
 
   typed(types: readonly number[]): void {
-    const statement = this.steps[this.#step]?.statement
+    const statement = this.#statement()
     if (statement !== undefined) statement.types = types
   }
 
   bound(): void {
-    this.#bound = true
+    if (this.steps[this.#step]?.own === 'check') this.#next()
+    else this.#bound = true
   }
 
   described(description: Description): void {
-    const statement = this.steps[this.#step]?.statement
+    const statement = this.#statement()
     if (statement !== undefined) statement.description = description
     this.hasRows = true
     if (description.layout !== undefined && this.held === undefined) this.sink.begin(description.layout)
@@ -89,8 +94,9 @@ export class Exchange implements Receiver {
   }
 
   completed(tag: string): void {
-    this.#step++
-    this.#parsed = this.#bound = false
+    const own = this.steps[this.#step]?.own
+    this.#next()
+    if (own !== undefined) return
     this.lastTag = tag
     if (tag !== 'SELECT') {
       const count = COUNTED.exec(tag)?.[1]
@@ -116,7 +122,8 @@ export class Exchange implements Receiver {
     this.error ??= error
     const failing = this.steps[this.#step]
     const suspect = failing?.parses === false && !this.#bound && STALE.test(String((error as { code?: unknown }).code))
-    this.stale = suspect && this.#step === 0
+    this.stale = suspect && this.steps.slice(0, this.#step).every(({ own }) => own !== undefined)
+    this.failedOwn = failing?.own
     for (let at = this.#step; at < this.steps.length; at++) {
       const { statement, parses } = this.steps[at] as Step
       const unparsed = parses && (at > this.#step || !this.#parsed)
@@ -128,5 +135,24 @@ export class Exchange implements Receiver {
 
   ready(inTransaction: boolean): void {
     this.#host.ended(this, inTransaction)
+  }
+
+  #next(): void {
+    this.#step++
+    this.#parsed = this.#bound = false
+  }
+
+  /** The present step's statement, unless it has been parsed again since. */
+  #statement(): Statement | undefined {
+    const step = this.steps[this.#step]
+    return step?.statement?.parsings === step?.parsing ? step?.statement : undefined
+  }
+}
+
+/** Gives a sink the results that were held back. A type that is still not known is read as text. */
+export function replay(held: readonly HeldResult[], descriptions: Descriptions, sink: ResultSink): void {
+  for (const { description, rows } of held) {
+    sink.begin(descriptions.settle(description))
+    for (const [row, offset] of rows) sink.add(row, offset)
   }
 }

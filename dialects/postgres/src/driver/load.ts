@@ -11,7 +11,7 @@ and (relhasrules or pg_catalog.row_security_active(oid))`
 
 /** What a loader needs of its connection. */
 export interface LoadHost {
-  run(command: Command, sink: ResultSink): Promise<void>
+  run(command: Command, sink: ResultSink): void | Promise<void>
   describe(sql: string): Promise<Layout>
   /** Sends the COPY statement that has been written, and settles when the server has ended it. */
   startCopy(sink: ResultSink): Promise<unknown>

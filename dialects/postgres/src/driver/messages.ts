@@ -12,11 +12,6 @@ export class MessageWriter {
   /** Where the open message's length goes, counted from `#start`. */
   #lengthAt = 0
 
-  /** Whether nothing has been written since the last `take`. */
-  get empty(): boolean {
-    return this.#at === this.#start
-  }
-
   query(sql: string): this {
     return this.#open('Q').#name(sql).#end()
   }

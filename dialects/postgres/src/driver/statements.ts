@@ -28,6 +28,8 @@ export interface Statement {
   /** When it was prepared, by `performance.now()`, and in which of its connection's spans. */
   preparedAt: number
   span: number
+  /** How often it has been parsed. */
+  parsings: number
 }
 
 /** One command of an exchange. */
@@ -35,6 +37,10 @@ export interface Step {
   readonly statement: Statement | undefined
   /** Whether this exchange parses it. */
   readonly parses: boolean
+  /** Which of its statement's parsings it runs. Another caller may have sent a later one before its replies come. */
+  readonly parsing: number
+  /** Set for the driver's own steps, whose results the caller does not see. A `check` is bound, but not run. */
+  readonly own?: 'begin' | 'check'
 }
 
 /** Shared by a database's connections. */
@@ -67,11 +73,11 @@ export class Statements {
    * Writes what runs a command for `rows` rows. The columns are asked for every time: comparing them costs little,
    * and behind a pooler they can change with no error.
    */
-  write(writer: MessageWriter, command: Command, rows: number): Step {
+  write(writer: MessageWriter, command: Command, rows: number, first: boolean): Step {
     const { sql, values, mode } = command
     const statement = mode === 'cached' ? this.#statement(sql) : undefined
-    // Only at the start of an exchange, since the server skips all that follows a failure.
-    if (this.#evicted.size > 0 && writer.empty) {
+    // Only for the first command of an exchange, since the server skips all that follows a failure.
+    if (first && this.#evicted.size > 0) {
       for (const name of this.#evicted) writer.close('S', name)
       this.#evicted.clear()
     }
@@ -88,9 +94,10 @@ export class Statements {
       statement.preparedAt = performance.now()
       statement.description = undefined
       statement.types = []
+      statement.parsings++
     } else writer.bind(statement.name, values, statement.description?.formats).describe('P', '')
     writer.execute(rows)
-    return { statement, parses }
+    return { statement, parses, parsing: statement?.parsings ?? 0 }
   }
 
   /** Whether the statement, as it was prepared, does with these values what a fresh one would. */
@@ -123,12 +130,22 @@ export class Statements {
         types: [],
         preparedAt: 0,
         span: -1,
+        parsings: 0,
       }
       this.#evicted.delete(name)
       this.#cache.set(sql, statement)
     }
     return statement
   }
+}
+
+/** Tells which statements can be sent behind another caller's: those that leave the session as it is. */
+export function sharing(): (command: Command) => boolean {
+  const known = new LRUCache<string, boolean>({
+    max: MOST_STATEMENTS,
+    memoMethod: (sql) => isPlanned(scan(sql, lexical)) && !/set_config|pg_settings/i.test(sql),
+  })
+  return ({ sql, mode }) => mode === 'cached' && known.memo(sql)
 }
 
 function isPlanned(sql: ScannedSql): boolean {

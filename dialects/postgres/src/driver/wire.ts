@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net'
 import type { ResultSink } from '@quern/core/extend'
 import type { Channel } from './channel.js'
 import type { PgClient } from './driver-api.js'
@@ -17,7 +18,7 @@ const NO_DATA = 'Quern sends no COPY data'
 /** Told when an exchange has ended or, with `more`, has paused. */
 export type Listener = (exchange: Exchange, more: boolean) => void
 
-/** One client's exchanges with the server, one at a time, and the state that they leave it in. */
+/** One client's exchanges with the server, which answers them in order, and the state that they leave it in. */
 export class Wire implements ExchangeHost, Surroundings {
   alive = true
   inTransaction = false
@@ -28,8 +29,10 @@ export class Wire implements ExchangeHost, Surroundings {
   readonly #channel: Channel
   /** Set where an idle connection is not to keep the process alive. */
   readonly #owned: PgClient | undefined
-  #exchange: Exchange | undefined
-  #listener: Listener | undefined
+  /** Those that have been sent and not ended. Only shared statements are ever more than one. */
+  readonly #exchanges: Exchange[] = []
+  /** Set where callers share it, so that what they send in one turn goes in one write. */
+  gathers = false
   #synced = false
 
   constructor(client: PgClient, channel: Channel, schema: Schema, reported: Reported, owned: boolean) {
@@ -43,12 +46,15 @@ export class Wire implements ExchangeHost, Surroundings {
   /** Sends what has been written, as a new exchange. */
   start(kind: ExchangeKind, sink: ResultSink, steps: readonly Step[], listener: Listener): Exchange {
     const exchange = new Exchange(this, kind, sink, steps)
-    this.#exchange = exchange
-    this.#listener = listener
+    exchange.listener = listener
+    this.#exchanges.push(exchange)
+    if (!this.inTransaction) this.span++
     this.#synced = kind !== 'cursor'
     const bytes = this.writer.take()
     if (this.alive) {
-      this.#owned?.connection.stream.ref()
+      const socket = this.#owned?.connection.stream
+      socket?.ref()
+      if (this.gathers && socket?.writableCorked === 0) gather(socket)
       this.#channel.start(bytes, exchange)
     } else this.lose(new Error('The connection has been lost.'))
     return exchange
@@ -62,12 +68,12 @@ export class Wire implements ExchangeHost, Surroundings {
 
   /** Sends what has been written for a paused cursor. With `last`, that ends it. */
   resume(exchange: Exchange, last: boolean, listener: Listener): void {
-    if (exchange !== this.#exchange) {
+    if (exchange !== this.#exchanges[0]) {
       this.writer.take()
       listener(exchange, false)
       return
     }
-    this.#listener = listener
+    exchange.listener = listener
     if (this.#synced) this.writer.take()
     else this.#channel.write((last ? this.writer.sync() : this.writer.flush()).take())
     this.#synced ||= last
@@ -81,7 +87,7 @@ export class Wire implements ExchangeHost, Surroundings {
 
   paused(exchange: Exchange, more: boolean): void {
     if (this.#synced) return
-    if (more) this.#tell(exchange, true)
+    if (more) tell(exchange, true)
     else {
       this.#synced = true
       this.#channel.write(this.writer.sync().take())
@@ -104,28 +110,32 @@ export class Wire implements ExchangeHost, Surroundings {
   }
 
   ended(exchange: Exchange, inTransaction: boolean): void {
-    if (exchange !== this.#exchange) return
+    if (exchange !== this.#exchanges[0]) return
     this.inTransaction = inTransaction
     if (!inTransaction) this.span++
-    this.#exchange = undefined
-    this.#owned?.connection.stream.unref()
-    this.#tell(exchange, false)
+    this.#exchanges.shift()
+    if (this.#exchanges.length === 0) this.#owned?.connection.stream.unref()
+    tell(exchange, false)
   }
 
   /** Fails what is running. An error that the server sent first stays the reason. */
   lose(error: unknown): void {
     this.alive = this.inTransaction = false
-    const exchange = this.#exchange
-    if (exchange === undefined) return
-    this.#exchange = undefined
-    exchange.error = ending(exchange.error ?? error)
-    exchange.stale = false
-    this.#tell(exchange, false)
+    for (const exchange of this.#exchanges.splice(0)) {
+      exchange.error = ending(exchange.error ?? error)
+      exchange.stale = false
+      tell(exchange, false)
+    }
   }
+}
 
-  #tell(exchange: Exchange, more: boolean): void {
-    const listener = this.#listener
-    this.#listener = undefined
-    listener?.(exchange, more)
-  }
+function tell(exchange: Exchange, more: boolean): void {
+  const { listener } = exchange
+  exchange.listener = undefined
+  listener?.(exchange, more)
+}
+
+function gather(socket: Socket): void {
+  socket.cork()
+  process.nextTick(() => socket.uncork())
 }

@@ -1,24 +1,51 @@
-import { outputValue, type ProcedureCall, type ProcedureOutcome, type ResultSet, type Runner } from '@quern/core/extend'
+import type { PlannedCall } from '@quern/core/extend'
+import {
+  callRemembered,
+  outputValue,
+  type ProcedureCall,
+  type ProcedureOutcome,
+  type ResultSet,
+  type Runner,
+} from '@quern/core/extend'
 import { invocation } from './arguments.js'
 import { findRoutines, type Routine } from './catalogue.js'
+import type { CheckedCommand } from './check.js'
+import { CHECK_FAILED, sameRoutine } from './check.js'
 import { chooseOverload, type Overload } from './overloads.js'
 
 const CURSOR = 'refcursor'
 
 /** Calls a procedure or function. The cursors that it hands back are its result sets. */
-export async function call(runner: Runner, request: ProcedureCall): Promise<ProcedureOutcome> {
-  const overload = chooseOverload(request, await findRoutines(runner, request))
+export function call(runner: Runner, request: ProcedureCall): Promise<ProcedureOutcome> {
+  // A check that fails would abort a transaction.
+  return callRemembered(runner.inTransaction ? undefined : runner.memory, request, {
+    find: () => findRoutines(runner, request),
+    checkable: (routines) => routines.every(isCheckable),
+    plan: (routines) => plan(runner, request, chooseOverload(request, routines)),
+  })
+}
+
+function plan(runner: Runner, request: ProcedureCall, overload: Overload): PlannedCall {
   const { routine } = overload
   const { sql, values } = invocation(overload, runner.dialect)
-  const run = async (): Promise<ProcedureOutcome> => {
+  const run: PlannedCall = async (checked) => {
+    const check = checked ? sameRoutine(routine, request.name.length > 1) : undefined
     // Not kept prepared: the routine may be replaced by one with other result types.
-    const { sets } = await runner.send({ sql: `${verb(routine)} ${sql}`, values, mode: 'once', writes: true })
-    return await readOutcome(runner, overload, sets[0])
+    const command: CheckedCommand = { sql: `${verb(routine)} ${sql}`, values, mode: 'once', writes: true, check }
+    const { sets, extra } = await runner.send(command)
+    return extra === CHECK_FAILED ? undefined : await readOutcome(runner, overload, sets[0])
   }
   // A cursor ends with its transaction. Other calls get none, since a procedure may commit only outside one.
-  const opensCursors =
-    routine.returns === CURSOR || routine.parameters.some((p) => p.direction !== 'in' && p.base === CURSOR)
-  return await (opensCursors ? runner.atomically(run) : run())
+  return opensCursors(routine) ? () => runner.atomically(() => run(false)) : run
+}
+
+/** A composite type's attributes can change with no change to the routine. */
+function isCheckable(routine: Routine): boolean {
+  return routine.alone && !opensCursors(routine) && routine.parameters.every(({ attributes }) => attributes === null)
+}
+
+function opensCursors({ returns, parameters }: Routine): boolean {
+  return returns === CURSOR || parameters.some(({ direction, base }) => direction !== 'in' && base === CURSOR)
 }
 
 function verb({ kind, returnsSet, returnsRow, parameters }: Routine): string {

@@ -25,6 +25,9 @@ export interface Parameter extends DeclaredParameter {
 
 /** One overload of a routine, as the catalogue has it now. */
 export interface Routine {
+  readonly oid: string
+  /** Whether no other routine answers to the name that it was called by. */
+  readonly alone: boolean
   readonly schema: string
   readonly name: string
   readonly kind: 'procedure' | 'function'
@@ -41,7 +44,7 @@ type Listed = Omit<Routine, 'parameters'> & { defaults: number; parameters: List
 
 const LOOKUP = `
 select json_build_object(
-  'schema', n.nspname, 'name', p.proname, 'kind', case p.prokind when 'p' then 'procedure' else 'function' end,
+  'oid', p.oid, 'alone', count(*) over () = 1, 'schema', n.nspname, 'name', p.proname, 'kind', case p.prokind when 'p' then 'procedure' else 'function' end,
   'returns', r.typname, 'returnsSet', p.proretset, 'returnsRow', r.typtype = 'c', 'defaults', p.pronargdefaults,
   'parameters', (
     select json_agg(json_build_object(
@@ -66,7 +69,7 @@ order by p.oid`
 
 const DIRECTIONS: Readonly<Record<string, Parameter['direction']>> = { i: 'in', v: 'in', o: 'out', b: 'inout' }
 
-/** The overloads of a routine. They are read for each call, so a migration takes effect at once. */
+/** The overloads of a routine. */
 export async function findRoutines(runner: Runner, call: ProcedureCall): Promise<Routine[]> {
   const parts = qualifiedName(call.name, 'schema')
   const name = spellings(parts[0])
