@@ -16,6 +16,14 @@ export interface PoolSettings {
   readonly pipeline: boolean
 }
 
+/** Where connections come from, for calls in no transaction. */
+export interface Pool extends Scope {
+  readonly max: number
+  readonly patience: Patience
+  /** Another pool, such as a replica's, for the same tenant as this one. */
+  beside(other: Pool): Pool
+}
+
 const DEFAULT_MAX = 10
 /** A stream that has given no row for this long may be waiting for the very call that waits for it. */
 const STALLED_MS = 250
@@ -24,7 +32,7 @@ const STALLED_MS = 250
  * One driver's connections. Core pools them itself, so that every database has the same limits and errors, and so
  * that an idle connection is handed over with no promise in between.
  */
-export class Pool implements Scope, LaneHost {
+export class ConnectionPool implements Pool, LaneHost {
   readonly driver: Driver
   readonly pinned = false
   readonly transactional = false
@@ -70,6 +78,10 @@ export class Pool implements Scope, LaneHost {
   /** Whether any connection is in use or awaited. */
   get busy(): boolean {
     return this.#size > this.#idle.length || this.#waiters.length > 0
+  }
+
+  beside(other: Pool): Pool {
+    return other
   }
 
   get hasRoom(): boolean {
@@ -170,7 +182,7 @@ export class Pool implements Scope, LaneHost {
 
   async #restore(connection: Connection): Promise<void> {
     try {
-      await connection.session?.restore()
+      if ((await connection.session?.restore()) === 'reset') await this.#setUp?.(connection, this)
     } catch {
       // No caller may have it as it is, and a new one starts right.
       connection.destroy()

@@ -2,7 +2,7 @@ import { QuernError } from '../errors/quern-error.js'
 import { CountingSink } from '../rows/sinks.js'
 import { Call } from './call.js'
 import type { Observer } from './observer.js'
-import type { Pool } from './pool.js'
+import type { ConnectionPool, Pool } from './pool.js'
 
 interface Replica {
   readonly pool: Pool
@@ -17,12 +17,12 @@ const PROBE = { sql: 'select 1', values: [], mode: 'plain', writes: false } as c
 
 /** Spreads reads over the healthy replicas. No read waits for one that is known to be down. */
 export class Replicas {
-  readonly pools: readonly Pool[]
+  readonly pools: readonly ConnectionPool[]
   readonly #replicas: readonly Replica[]
   readonly #observer: Observer
   #next = 0
 
-  constructor(pools: readonly Pool[], observer: Observer) {
+  constructor(pools: readonly ConnectionPool[], observer: Observer) {
     this.pools = pools
     this.#replicas = pools.map((pool) => ({ pool, probeAt: undefined, probing: false }))
     this.#observer = observer
@@ -37,7 +37,7 @@ export class Replicas {
       const replica = healthy[(first + tried) % healthy.length] as Replica
       if (replica.probeAt !== undefined) continue
       try {
-        return await read(replica.pool)
+        return await read(primary.beside(replica.pool))
       } catch (error) {
         const code = error instanceof QuernError ? error.code : undefined
         // A slow statement and a server that has fallen silent look alike. A probe tells them apart.

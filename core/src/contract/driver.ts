@@ -1,5 +1,6 @@
 import type { ErrorCode } from '../errors/quern-error.js'
 import type { Layout } from './layout.js'
+import type { Tenancy } from './tenancy.js'
 import type { CanonicalValue, TableColumn } from './values.js'
 
 /** One statement, ready to send. */
@@ -68,7 +69,8 @@ export interface SessionGuard {
   readonly drifted: boolean
   /** Takes the essentials as they are now, after `onConnect`, for the ones to restore. */
   adopt(): void | Promise<void>
-  restore(): void | Promise<void>
+  /** Gives `'reset'` if it has made the connection as new, so that `onConnect` must run again. */
+  restore(): void | Promise<void> | Promise<'reset' | undefined>
   /** Notes every setting that these statements could change, and gives what puts them back. */
   save(statements: readonly string[]): Promise<() => void | Promise<void>>
 }
@@ -101,6 +103,11 @@ export interface Connection {
    * `undefined`, with nothing written, for a table that takes only INSERT.
    */
   load?(load: BulkLoad): number | undefined | Promise<number | undefined>
+  /**
+   * This connection for one use by a tenant: whatever is sent through the result runs as that tenant, or not at all.
+   * Where it leaves anything that another could see, `session` has drifted. Does no I/O.
+   */
+  forTenant?(tenancy: Tenancy): Connection
   /** Asks the server to stop the running statement. Once it settles, the request can no longer hit a later one. */
   cancel?(): Promise<void>
   /** Ends it in good order, or gives a borrowed one back. Never rejects. */

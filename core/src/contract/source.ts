@@ -1,5 +1,6 @@
 import type { Dialect } from './dialect.js'
 import type { Driver } from './driver.js'
+import type { Tenancy } from './tenancy.js'
 
 /** What a driver is told about its `Database`. */
 export interface DriverSettings {
@@ -20,6 +21,8 @@ export interface SourceDefaults {
 export interface Source {
   readonly dialect: Dialect
   readonly defaults?: SourceDefaults | undefined
+  /** Throws for a tenant that `Connection.forTenant` cannot serve. Absent where it can serve none. */
+  checkTenancy?(tenancy: Tenancy): void
   /** Does no I/O. */
   createDriver(settings: DriverSettings): Driver
 }

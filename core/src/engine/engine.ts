@@ -1,95 +1,75 @@
-import { LRUCache } from 'lru-cache'
-import type { DatabaseOptions } from '../api/database-options.js'
-import type { Queryable } from '../api/queryable.js'
-import { Observer } from '../connections/observer.js'
-import { closed, Pool } from '../connections/pool.js'
-import { Replicas } from '../connections/replicas.js'
-import { LONGEST_TIMER_MS } from '../connections/stop.js'
+import type { Observer } from '../connections/observer.js'
+import { closed, type Pool } from '../connections/pool.js'
+import type { Replicas } from '../connections/replicas.js'
+import { TenantPool } from '../connections/tenant-pool.js'
 import type { Naming } from '../contract/column-type.js'
 import type { Dialect } from '../contract/dialect.js'
-import type { Source } from '../contract/source.js'
-import { describeValue } from '../errors/describe-value.js'
+import type { Memory } from '../contract/procedures.js'
+import type { Tenancy } from '../contract/tenancy.js'
 import { QuernError } from '../errors/quern-error.js'
-import { Compiler } from '../params/compiler.js'
-import { Readers } from '../rows/readers.js'
-import { Ambient } from './ambient.js'
-import { checkOptions } from './check-options.js'
+import type { Compiler } from '../params/compiler.js'
+import type { Readers } from '../rows/readers.js'
+import type { Ambient } from './ambient.js'
 import { Level } from './level.js'
-import type { Held } from './pin.js'
-import { pin } from './pin.js'
-import { UnknownOptions } from './unknown-options.js'
+import type { Resources } from './resources.js'
 
-const MOST_REMEMBERED = 1000
-const DEFAULT_IDLE_MS = 30_000
-const DEFAULT_ACQUIRE_TIMEOUT_MS = 30_000
-
-/** An `afterCommit` action. It is `live` while closing has to wait for it. */
-interface Action {
-  live: boolean
-}
-
-/** Makes what `onConnect` is given. The handles supply it, since the engine knows none of them. */
-export type ConnectionOf = (engine: Engine, level: Level) => Queryable
-
-/** All the state of one database: its pools, caches, hooks and open transactions. */
+/**
+ * A database as its callers see it, or as one tenant of a shared pool does: it finds where each call runs. It holds
+ * no state of its own, so two that are made alike can stand for each other.
+ */
 export class Engine {
+  readonly resources: Resources
   readonly dialect: Dialect
   readonly naming: Naming | undefined
   readonly timeoutMs: number
   readonly compiler: Compiler
   readonly readers: Readers
   readonly observer: Observer
-  readonly unknownOptions: UnknownOptions
-  /** What the dialect has chosen to remember of this database. */
-  readonly memory = new LRUCache<string, object>({ max: MOST_REMEMBERED })
   readonly pool: Pool
   readonly replicas: Replicas
-  /** The open transactions that came from `begin`. */
-  readonly held = new Set<Held>()
-  readonly #connectionOf: ConnectionOf
+  readonly #tenancy: Tenancy | undefined
   readonly #ambient: Ambient
-  /** The ambient key of the `afterCommit` actions that a call is made in. */
-  readonly #actions = {}
-  readonly #ownsAmbient: boolean
-  /** Transactions and pinned connections under way, which may yet need the pool. */
-  #active = 0
-  #whenQuiet: (() => void) | undefined
-  #closing: Promise<void> | undefined
+  /** What its ambient scope is kept under, so that no tenant joins another's transaction. */
+  readonly #key: object
 
-  constructor(source: Source, options: DatabaseOptions, connectionOf: ConnectionOf, ambient?: Ambient) {
-    checkOptions(options)
-    this.#connectionOf = connectionOf
-    this.dialect = checkSource(source).dialect
-    this.naming = options.naming
-    this.timeoutMs = options.timeoutMs ?? source.defaults?.timeoutMs ?? 0
-    this.compiler = new Compiler(this.dialect, this.naming)
-    this.readers = new Readers(this.naming)
-    this.observer = new Observer(this.dialect.name, options)
-    this.unknownOptions = new UnknownOptions(this.observer)
-    this.pool = this.#createPool(source, options)
-    const replicas = (options.replicas ?? []).map((replica) => this.#createPool(checkSource(replica), options))
-    this.replicas = new Replicas(replicas, this.observer)
-    this.#ambient = ambient ?? new Ambient()
-    this.#ownsAmbient = ambient === undefined
+  constructor(resources: Resources, tenancy?: Tenancy) {
+    this.resources = resources
+    this.dialect = resources.dialect
+    this.naming = resources.compiler.naming
+    this.timeoutMs = resources.timeoutMs
+    this.compiler = resources.compiler
+    this.readers = resources.readers
+    this.observer = resources.observer
+    this.pool = tenancy === undefined ? resources.pool : new TenantPool(resources.pool, tenancy)
+    this.replicas = resources.replicas
+    this.#tenancy = tenancy
+    this.#ambient = resources.ambient
+    this.#key = tenancy ?? resources
   }
 
-  /** Whether any call, stream or transaction is unfinished. */
-  get busy(): boolean {
-    return this.#active > 0 || this.pool.busy || this.replicas.pools.some((pool) => pool.busy)
+  /** What the dialect remembers. Each schema has its own routines. */
+  get memory(): Memory {
+    const { memory } = this.resources
+    const prefix = JSON.stringify(this.#tenancy?.schemas ?? [])
+    return {
+      get: (key) => memory.get(prefix + key),
+      set: (key, value) => memory.set(prefix + key, value),
+      delete: (key) => memory.delete(prefix + key),
+    }
   }
 
   /** Where a call on the database runs: in the ambient transaction or pinned connection, or else in the pool. */
   scope(): Pool | Level {
-    const ambient = this.#ambient.get(this) as Pool | Level | undefined
+    const ambient = this.#ambient.get(this.#key) as Pool | Level | undefined
     if (ambient !== undefined) return ambient
-    if (this.#closing !== undefined) throw closed()
+    if (this.resources.closed) throw closed()
     return this.pool
   }
 
   /** Where a call on a level's handle runs: in the nested level that it is made inside, if any. */
   innermost(level: Level): Level {
-    if (level.child === undefined && this.#ambient.get(this) === level) return level
-    for (const ambient of this.#ambient.values(this)) {
+    if (level.child === undefined && this.#ambient.get(this.#key) === level) return level
+    for (const ambient of this.#ambient.values(this.#key)) {
       if (!(ambient instanceof Level)) continue
       for (let outer: Level | undefined = ambient; outer !== undefined; outer = outer.parent) {
         if (outer === level) return ambient
@@ -100,7 +80,7 @@ export class Engine {
 
   /** Runs `work` with this as its ambient scope; with `undefined`, none. */
   within<T>(scope: Pool | Level | undefined, work: () => T): T {
-    return this.#ambient.run(this, scope, work)
+    return this.#ambient.run(this.#key, scope, work)
   }
 
   /** Ties work that is put off to the present tenant, if there are tenants. */
@@ -111,88 +91,20 @@ export class Engine {
   /** The pool, for a transaction apart from `scope`. Refuses one that could only wait for its own caller. */
   separate(scope: Pool | Level): Pool {
     if (!(scope instanceof Level)) return scope
-    const levels = [scope, ...this.#ambient.values(this)].filter((level) => level instanceof Level && level.live)
+    const levels = [scope, ...this.#ambient.values(this.#key)].filter((level) => level instanceof Level && level.live)
     if (new Set(levels.map((level) => (level as Level).session)).size < this.pool.max) return this.pool
     const message = `An independent transaction needs another connection, but its caller holds all ${this.pool.max} that this database allows, so it would wait for ever. Nest it, or run it in afterCommit().`
     throw new QuernError('UNSUPPORTED', message)
   }
 
-  /** Counts a transaction or a pinned connection as running, until `exit`. */
-  enter(): void {
-    this.#active++
-  }
-
-  exit(): void {
-    if (--this.#active === 0) this.#whenQuiet?.()
-  }
-
-  /** Runs an action that follows a commit. Its transaction counts as running, unless the action closes the database. */
-  async afterCommit(home: Pool | Level, action: () => unknown): Promise<void> {
-    const running: Action = { live: true }
-    await this.observer.shield(() => this.#ambient.run(this.#actions, running, () => this.within(home, action)))
-    if (running.live) running.live = false
-    else this.enter()
-  }
-
-  /** Refuses new calls, lets running work finish, and closes every connection. */
-  close(): Promise<void> {
-    for (const action of this.#ambient.values(this.#actions) as Action[]) {
-      if (action.live) this.exit()
-      action.live = false
-    }
-    this.#closing ??= this.#close()
-    return this.#closing
+  /** Whether the present call has an ambient scope here, live or not. */
+  get inScope(): boolean {
+    return this.#ambient.get(this.#key) !== undefined
   }
 
   /** Whether the present call is made inside a transaction or pinned connection that is still running. */
   get enclosed(): boolean {
-    const ambient = this.#ambient.get(this)
+    const ambient = this.#ambient.get(this.#key)
     return ambient instanceof Level && ambient.live
   }
-
-  async #close(): Promise<void> {
-    if (this.#active > 0) {
-      const abandonHeld = (): void => {
-        for (const held of this.held) held.abort(closed())
-      }
-      // One that its holder never ends must not keep the database open for good.
-      const timer = setInterval(abandonHeld, Math.min(this.pool.patience.ms || Infinity, LONGEST_TIMER_MS))
-      await new Promise<void>((resolve) => {
-        this.#whenQuiet = resolve
-      })
-      clearInterval(timer)
-    }
-    // A read that a replica fails goes on to the primary, so that closes last.
-    if (this.replicas.pools.length > 0) await Promise.all(this.replicas.pools.map((pool) => pool.close()))
-    await this.pool.close()
-    if (this.#ownsAmbient) this.#ambient.dispose()
-  }
-
-  #createPool(source: Source, { pool, prepare, onConnect }: DatabaseOptions): Pool {
-    const { dialect, defaults } = source
-    if (dialect.name !== this.dialect.name) {
-      throw new QuernError('CONFIG', `A replica of a ${this.dialect.name} database cannot be ${dialect.name}.`)
-    }
-    const settings = {
-      max: pool?.max ?? defaults?.pool?.max,
-      idleMs: pool?.idleMs ?? defaults?.pool?.idleMs ?? DEFAULT_IDLE_MS,
-      acquireTimeoutMs: pool?.acquireTimeoutMs ?? defaults?.pool?.acquireTimeoutMs ?? DEFAULT_ACQUIRE_TIMEOUT_MS,
-      pipeline: pool?.pipeline ?? false,
-    }
-    return new Pool(
-      source.createDriver({ prepare: prepare ?? defaults?.prepare ?? true, pipeline: settings.pipeline }),
-      settings,
-      onConnect &&
-        (async (connection, owner) => {
-          await pin(connection, owner.driver, this.held, (level) => onConnect(this.#connectionOf(this, level)))
-          await connection.session?.adopt()
-        }),
-    )
-  }
-}
-
-function checkSource(source: Source): Source {
-  if (typeof source?.createDriver === 'function') return source
-  const message = `The connect of @quern/core takes a source, as a dialect package makes it, not ${describeValue(source)}. For a URL, use the connect of "quern".`
-  throw new QuernError('CONFIG', message)
 }

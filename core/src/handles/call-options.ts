@@ -29,7 +29,7 @@ export function checkCall(
   const mayMisplace = options === undefined && typeof params === 'object' && params !== null && namesOption(params)
   if (!hasUnknown && !mayMisplace) return
   try {
-    const { unknownOptions, compiler } = route.engine()
+    const { unknownOptions, compiler } = route.engine().resources
     if (hasUnknown) {
       unknownOptions.check(options, known)
       return

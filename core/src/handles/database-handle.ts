@@ -4,6 +4,7 @@ import type { Database, ManualTransaction, Queryable } from '../api/queryable.js
 import type { Source } from '../contract/source.js'
 import type { Ambient } from '../engine/ambient.js'
 import { Engine } from '../engine/engine.js'
+import { Resources } from '../engine/resources.js'
 import { QuernError } from '../errors/quern-error.js'
 import { retrace } from '../errors/retrace.js'
 import { HeldTransaction } from '../transactions/held-transaction.js'
@@ -23,7 +24,10 @@ export function connect(source: Source, options?: DatabaseOptions): Database {
 
 /** The engine for a source. Those that are given one `ambient` share it. */
 export function openEngine(source: Source, options: DatabaseOptions = {}, ambient?: Ambient): Engine {
-  return new Engine(source, options, (engine, level) => new ConnectionHandle(engine, level), ambient)
+  const engine: Engine = new Engine(
+    new Resources(source, options, (level) => new ConnectionHandle(engine, level), ambient),
+  )
+  return engine
 }
 
 /** A `Database` over whichever engine the function gives at the time of each call. */
@@ -65,7 +69,7 @@ export class DatabaseHandle extends Handle implements Database {
       const message = 'close() would wait for the transaction or pinned connection that it is called in. Call it after.'
       throw new QuernError('UNSUPPORTED', message)
     }
-    await engine.close()
+    await engine.resources.close()
   }
 
   [Symbol.asyncDispose](): Promise<void> {

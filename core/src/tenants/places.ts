@@ -58,7 +58,7 @@ export class Places {
     if (tenant.engine === undefined) return
     if (tenant.idle) this.#leaving.add(tenant)
     try {
-      await tenant.engine.close()
+      await tenant.engine.resources.close()
     } finally {
       this.#free(tenant)
     }

@@ -1,22 +1,27 @@
 import type { DatabaseOptions } from '../api/database-options.js'
 import type { Database } from '../api/queryable.js'
-import type { TenantId, Tenants } from '../api/tenants.js'
+import type { EachOptions, TenantId, TenantOutcome, Tenants } from '../api/tenants.js'
+import { Observer } from '../connections/observer.js'
 import { LONGEST_TIMER_MS } from '../connections/stop.js'
 import type { Source } from '../contract/source.js'
 import { Ambient } from '../engine/ambient.js'
 import { checkOptions } from '../engine/check-options.js'
-import type { Engine } from '../engine/engine.js'
+import { Engine } from '../engine/engine.js'
 import { describeValue } from '../errors/describe-value.js'
 import { QuernError } from '../errors/quern-error.js'
 import { DatabaseHandle, openEngine } from '../handles/database-handle.js'
+import { runEach } from './each.js'
+import type { Home, Lodger, Sharing } from './lodgers.js'
+import { Lodgers } from './lodgers.js'
 import { type PlaceLimits, Places } from './places.js'
+import type { Stay } from './tenant.js'
 import { Tenant } from './tenant.js'
 
 /** What a `TenantRouter` needs. */
 export interface RouterOptions<Id> extends PlaceLimits {
   /** The options that all tenants share. `pool.acquireTimeoutMs` also limits a run's wait for its tenant to open. */
   readonly shared: DatabaseOptions
-  readonly resolve: (id: Id) => Promise<[Source, DatabaseOptions]>
+  readonly resolve: (id: Id) => Promise<[Source, DatabaseOptions, Sharing?]>
 }
 
 const DEFAULT_WAIT_MS = 30_000
@@ -33,9 +38,10 @@ export class TenantRouter<Id extends TenantId> implements Tenants<Id> {
   readonly db: Database = new TenantDatabase(() => this.#currentEngine())
   readonly #options: RouterOptions<Id>
   readonly #places: Places
+  readonly #lodgers: Lodgers
   // One for all tenants, because every AsyncLocalStorage slows every promise in the process.
   readonly #ambient: Ambient = new Ambient(this)
-  readonly #current = new Map<string, Tenant>()
+  readonly #current = new Map<string | Home, Tenant>()
   /** Tenants that take no new runs and have not closed yet, each with those who wait for that. */
   readonly #retired = new Map<Tenant, (() => void)[]>()
   #closed = false
@@ -43,41 +49,37 @@ export class TenantRouter<Id extends TenantId> implements Tenants<Id> {
   constructor(options: RouterOptions<Id>) {
     checkOptions(options.shared)
     this.#options = options
+    this.#lodgers = new Lodgers(options.idleMs)
     this.#places = new Places(options, (tenant) => this.#retire(tenant))
   }
 
   run<T>(id: Id, work: () => T | PromiseLike<T>): Promise<T> {
-    let tenant: Tenant
     try {
       if (typeof work !== 'function')
         throw new QuernError('CONFIG', `run needs a function, not ${describeValue(work)}.`)
-      tenant = this.#find(id)
+      return this.#run(this.#find(id), work)
     } catch (error) {
       return Promise.reject(error)
     }
-    tenant.runs++
-    let result: Promise<T>
-    try {
-      result =
-        tenant.engine === undefined
-          ? this.#whenOpen(tenant).then(() => this.#ambient.run(this, tenant, work))
-          : Promise.resolve(this.#ambient.run(this, tenant, work))
-    } catch (error) {
-      result = Promise.reject(error)
-    }
-    return result.then(
-      (value) => {
-        this.#release(tenant)
-        return value
-      },
-      (error: unknown) => {
-        this.#release(tenant)
-        throw error
-      },
+  }
+
+  async each<T>(
+    ids: Iterable<Id>,
+    work: (id: Id) => T | PromiseLike<T>,
+    options?: EachOptions,
+  ): Promise<TenantOutcome<Id, T>[]> {
+    if (typeof work !== 'function') throw new QuernError('CONFIG', `each needs a function, not ${describeValue(work)}.`)
+    const observer = new Observer('', this.#options.shared)
+    return await runEach(
+      ids,
+      (id) => this.run(id, () => work(id)),
+      options,
+      (error) => observer.report(error),
     )
   }
 
   async evict(id: Id): Promise<void> {
+    this.#lodgers.forget(keyOf(id))
     const tenant = this.#current.get(keyOf(id))
     if (tenant === undefined) return
     // Waiting for a busy tenant could be waiting for the caller's own run.
@@ -100,40 +102,103 @@ export class TenantRouter<Id extends TenantId> implements Tenants<Id> {
     return this.close()
   }
 
-  #find(id: Id): Tenant {
-    const key = keyOf(id)
-    if (this.#retired.size > 0) {
-      // A run inside an evicted tenant's transaction must stay in it.
-      for (const tenant of this.#retired.keys()) {
-        if (tenant.key === key && tenant.engine && tenant.runs > 0 && this.#ambient.get(tenant.engine)) return tenant
-      }
+  #run<T>(stay: Stay, work: () => T | PromiseLike<T>): Promise<T> {
+    const { tenant, lodger } = stay
+    tenant.runs++
+    if (lodger !== undefined) lodger.runs++
+    let result: Promise<T>
+    try {
+      result =
+        tenant.engine === undefined
+          ? this.#whenOpen(tenant).then(() => this.#enter(stay, work))
+          : Promise.resolve(this.#enter(stay, work))
+    } catch (error) {
+      result = Promise.reject(error)
     }
-    if (!this.#closed) return this.#current.get(key) ?? this.#add(key, id)
-    // Running work may finish, and a run for its own tenant is part of it.
-    const enclosing = this.#enclosing()
-    if (enclosing?.key === key) return enclosing
-    throw allClosed()
+    return result.then(
+      (value) => {
+        this.#release(stay)
+        return value
+      },
+      (error: unknown) => {
+        this.#release(stay)
+        throw error
+      },
+    )
   }
 
-  /** The tenant of the run that the present call is made in, unless all its runs have ended. */
-  #enclosing(): Tenant | undefined {
-    const tenant = this.#ambient.get(this) as Tenant | undefined
-    return tenant !== undefined && tenant.runs > 0 ? tenant : undefined
+  #enter<T>(stay: Stay, work: () => T | PromiseLike<T>): T | PromiseLike<T> {
+    const { tenant, lodger } = stay
+    if (tenant.lodger !== undefined) return this.#run(this.#lodge(tenant.lodger), work)
+    const engine = tenant.engine as Engine
+    stay.engine = lodger === undefined ? engine : new Engine(engine.resources, lodger.tenancy)
+    return this.#ambient.run(this, stay, work)
+  }
+
+  #find(id: Id): Stay {
+    const key = keyOf(id)
+    const enclosing = this.#enclosing()
+    // A run inside an evicted tenant's transaction must stay in it.
+    if (enclosing?.lodger?.key === key && (this.#closed || enclosing.engine?.enclosed)) return enclosing
+    for (const tenant of this.#retired.keys()) {
+      if (tenant.key === key && tenant.runs > 0 && tenant.engine?.inScope) return stayOf(tenant)
+    }
+    if (this.#closed) {
+      // Running work may finish, and a run for its own tenant is part of it.
+      if (enclosing?.tenant.key === key) return enclosing
+      throw allClosed()
+    }
+    const lodger = this.#lodgers.get(key)
+    return lodger === undefined ? stayOf(this.#current.get(key) ?? this.#add(key, id)) : this.#lodge(lodger)
+  }
+
+  /** What the present call is made for, unless all that tenant's runs have ended. */
+  #enclosing(): Stay | undefined {
+    const stay = this.#ambient.get(this) as Stay | undefined
+    return stay !== undefined && (stay.lodger ?? stay.tenant).runs > 0 ? stay : undefined
   }
 
   /** Resolves before it asks for a place, so that an unknown or slow tenant costs no other its place. */
   #add(key: string, id: Id): Tenant {
+    const tenant = this.#register(key)
+    this.#ambient
+      .run(this, undefined, () => this.#options.resolve(id))
+      .then(([source, options, sharing]) => {
+        if (tenant.closing !== undefined) return
+        if (sharing === undefined) return this.#request(tenant, source, options)
+        tenant.lodger = this.#lodgers.make(key, source, options, sharing)
+        if (!tenant.retired) this.#lodgers.remember(tenant.lodger)
+        this.#retire(tenant)
+        tenant.succeed()
+      })
+      .catch(tenant.fail)
+    return tenant
+  }
+
+  /** A shared pool opens, takes a place and lies idle as one tenant does. */
+  #lodge(lodger: Lodger): Stay {
+    const { home } = lodger
+    let tenant = this.#current.get(home)
+    if (tenant === undefined) {
+      tenant = this.#register(home)
+      this.#request(tenant, home.source, home.options)
+    }
+    return stayOf(tenant, lodger)
+  }
+
+  #register(key: string | Home): Tenant {
     const tenant = new Tenant(key)
     this.#current.set(key, tenant)
     tenant.ready.catch(() => this.#retire(tenant))
-    this.#ambient
-      .run(this, undefined, () => this.#options.resolve(id))
-      .then(([source, options]) => {
-        if (tenant.closing !== undefined) return
-        tenant.open = (): Engine => openEngine(source, options, this.#ambient)
-        this.#places.request(tenant)
-      }, tenant.fail)
     return tenant
+  }
+
+  #request(tenant: Tenant, source: Source, options: DatabaseOptions): void {
+    tenant.open = (): Engine => openEngine(source, options, this.#ambient)
+    // Counted as a run meanwhile, or it could be closed at once to make room for the next in line.
+    tenant.runs++
+    this.#places.request(tenant)
+    tenant.runs--
   }
 
   #whenOpen(tenant: Tenant): Promise<void> {
@@ -154,10 +219,11 @@ export class TenantRouter<Id extends TenantId> implements Tenants<Id> {
     }).finally(() => clearTimeout(timer))
   }
 
-  #release(tenant: Tenant): void {
+  #release({ tenant, lodger }: Stay): void {
+    if (lodger !== undefined && --lodger.runs === 0) lodger.lastUsed = performance.now()
     if (--tenant.runs > 0) return
     tenant.lastUsed = performance.now()
-    if (tenant.retired || tenant.engine === undefined) this.#retire(tenant)
+    if (this.#closed || tenant.retired || tenant.engine === undefined) this.#retire(tenant)
     else this.#places.admit()
   }
 
@@ -184,19 +250,23 @@ export class TenantRouter<Id extends TenantId> implements Tenants<Id> {
   }
 
   #currentEngine(): Engine {
-    const tenant = this.#ambient.get(this) as Tenant | undefined
-    if (tenant?.engine === undefined) {
+    const { tenant, engine } = (this.#ambient.get(this) as Stay | undefined) ?? {}
+    if (tenant === undefined || engine === undefined) {
       if (this.#closed) throw allClosed()
       throw new QuernError('CONFIG', 'tenants.db has no tenant here. Use it inside tenants.run(id, work).')
     }
-    if (tenant.runs > 0) return tenant.engine
-    if (tenant.closing !== undefined && !tenant.engine.busy) {
+    if (tenant.runs > 0) return engine
+    if (tenant.closing !== undefined && !engine.resources.busy) {
       const advice = 'Await all work inside tenants.run, or give later work a run of its own.'
       throw new QuernError('CLOSED', `This call came after its run had ended and its tenant had closed. ${advice}`)
     }
     tenant.lastUsed = performance.now()
-    return tenant.engine
+    return engine
   }
+}
+
+function stayOf(tenant: Tenant, lodger?: Lodger): Stay {
+  return { tenant, lodger, engine: undefined }
 }
 
 function allClosed(): QuernError {

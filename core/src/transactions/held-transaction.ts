@@ -22,7 +22,7 @@ export class HeldTransaction implements Held {
     this.#transaction = transaction
     this.#engine = engine
     this.#stop = stop
-    engine.held.add(this)
+    engine.resources.held.add(this)
     stop.listener = () => void this.rollback()
     if (stop.reason !== undefined) stop.listener()
   }
@@ -35,14 +35,14 @@ export class HeldTransaction implements Held {
     checkTransactionOptions(options, 'begin')
     const home = scope.transactional ? engine.separate(scope) : scope
     const stop = new Stop(options, 0)
-    engine.enter()
+    engine.resources.enter()
     try {
       const transaction = await OpenTransaction.begin(engine, home, options, stop, false)
       if (home instanceof Level) home.patience = { ms: engine.pool.patience.ms, error: stillOpen }
       return new HeldTransaction(transaction, engine, stop)
     } catch (error) {
       stop.end()
-      engine.exit()
+      engine.resources.exit()
       throw error
     }
   }
@@ -75,8 +75,8 @@ export class HeldTransaction implements Held {
   #end(ending: Promise<void>): Promise<void> {
     this.#ending = ending.finally(() => {
       this.#stop.end()
-      this.#engine.held.delete(this)
-      this.#engine.exit()
+      this.#engine.resources.held.delete(this)
+      this.#engine.resources.exit()
     })
     return this.#ending
   }

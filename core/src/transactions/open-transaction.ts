@@ -73,7 +73,8 @@ export class OpenTransaction {
     if (this.#bracket.reset.length > 0) await this.#leave()
     else this.#release()
     if (heir !== undefined) return
-    for (const action of actions) await this.#engine.afterCommit(this.#home, action)
+    const engine = this.#engine
+    for (const action of actions) await engine.resources.afterCommit(() => engine.within(this.#home, action))
   }
 
   /** Stops what is running and rolls back. It never fails: the error that led here is the one to report. */

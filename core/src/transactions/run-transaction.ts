@@ -24,7 +24,7 @@ export async function runTransaction<T>(
   const retries = options?.retries ?? 0
   const stop = new Stop(options, 0)
   // A nested one is covered by the level around it, which can be stopped while this callback never ends.
-  if (!home.pinned) engine.enter()
+  if (!home.pinned) engine.resources.enter()
   try {
     for (let attempt = 0; ; attempt++) {
       let transaction: OpenTransaction
@@ -54,7 +54,7 @@ export async function runTransaction<T>(
     }
   } finally {
     stop.end()
-    if (!home.pinned) engine.exit()
+    if (!home.pinned) engine.resources.exit()
   }
 }
 

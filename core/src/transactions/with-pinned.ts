@@ -11,16 +11,18 @@ import { retrace } from '../errors/retrace.js'
 export async function withPinned<T>(engine: Engine, scope: Pool | Level, work: LevelWork<T>): Promise<T> {
   if (scope instanceof Level) return work(scope)
   let connection: Connection | undefined
-  engine.enter()
+  engine.resources.enter()
   try {
     try {
       connection = await scope.acquire(new Stop(undefined, 0))
     } catch (error) {
       throw retrace(error)
     }
-    return await pin(connection, scope.driver, engine.held, (level) => engine.within(level, () => work(level)))
+    return await pin(connection, scope.driver, engine.resources.held, (level) =>
+      engine.within(level, () => work(level)),
+    )
   } finally {
     if (connection !== undefined) scope.release(connection)
-    engine.exit()
+    engine.resources.exit()
   }
 }

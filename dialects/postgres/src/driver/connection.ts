@@ -1,3 +1,4 @@
+import type { Tenancy } from '@quern/core/extend'
 import {
   type BulkLoad,
   type Command,
@@ -14,10 +15,11 @@ import { Collector } from './collector.js'
 import { PortalCursor } from './cursor.js'
 import type { Exchange, ExchangeKind, HeldResult } from './exchange.js'
 import { replay } from './exchange.js'
-import type { Link } from './link.js'
+import type { Lead, Link } from './link.js'
 import { Loader } from './load.js'
 import { Session } from './session.js'
 import type { Step } from './statements.js'
+import { TenantConnection } from './tenant.js'
 import { CANCELLED, type Wire } from './wire.js'
 
 const NO_STEPS: readonly Step[] = []
@@ -41,11 +43,13 @@ export class PostgresConnection implements Connection {
   readonly #wire: Wire
   readonly #link: Link
   readonly #tenure: Tenure
+  readonly #lead: Lead | undefined
   #knownLoader: Loader | undefined
   /** The statements that open a transaction, until they are sent. */
   #begin: readonly string[] | undefined
 
-  constructor(link: Link, tenure: Tenure) {
+  constructor(link: Link, tenure: Tenure, lead?: Lead) {
+    this.#lead = lead
     const { wire } = link
     link.session ??= new Session(wire, (sql, values) => this.#ask(sql, values))
     this.session = link.session
@@ -81,12 +85,14 @@ export class PostgresConnection implements Connection {
       writer.parse('', sql).bind('', [], undefined).execute(0)
       steps.push(BEGIN)
     }
+    let first = !this.#writeLead(steps) && commands[0]?.check === undefined
     for (const command of commands) {
       if (command.check !== undefined) {
         writer.parse('', command.check.sql).bind('', command.check.values, undefined)
         steps.push(CHECK)
       }
-      steps.push(statements.write(writer, command, 0, steps.length === (begin?.length ?? 0)))
+      steps.push(statements.write(writer, command, 0, first, this.#lead?.namespace))
+      first = false
     }
     writer.sync()
     return new Promise((resolve, reject) => {
@@ -100,12 +106,24 @@ export class PostgresConnection implements Connection {
   }
 
   openCursor(command: Command, sink: ResultSink): Cursor {
-    return new PortalCursor(this.#link, command, sink, () => this.#describe(command.sql))
+    return new PortalCursor(this.#link, command, sink, {
+      describe: (sql) => this.#describe(sql),
+      writeLead: (steps) => this.#writeLead(steps),
+    })
   }
 
   async load(load: BulkLoad): Promise<number | undefined> {
     if (this.#wire.reported.garbles) await this.#inUtf8()
     return await this.#loader().load(load)
+  }
+
+  forTenant(tenancy: Tenancy): Connection {
+    return new TenantConnection(
+      tenancy,
+      this.#link,
+      this.session,
+      (lead) => new PostgresConnection(this.#link, this.#tenure, lead),
+    )
   }
 
   cancel(): Promise<void> {
@@ -119,6 +137,13 @@ export class PostgresConnection implements Connection {
   destroy(): void {
     this.#wire.lose(new Error('The connection was cut.'))
     this.#tenure.destroy()
+  }
+
+  /** Writes the tenant's switch if it is due, and says whether it was. */
+  #writeLead(steps: Step[]): boolean {
+    if (!this.#lead?.due) return false
+    steps.push({ ...this.#link.statements.write(this.#wire.writer, this.#lead.take(), 0, true), own: 'switch' })
+    return true
   }
 
   #defer(begin: readonly string[]): void {
@@ -146,7 +171,7 @@ export class PostgresConnection implements Connection {
 
   /** Whether something must be sent first, for an exchange that cannot take it along. */
   get #unready(): boolean {
-    return this.#begin !== undefined || this.#wire.reported.garbles
+    return this.#begin !== undefined || this.#wire.reported.garbles || (this.inTransaction && this.#lead?.due === true)
   }
 
   /** After a failure: runs the commands again if they never started and can now succeed, and otherwise throws. */
@@ -178,9 +203,9 @@ export class PostgresConnection implements Connection {
     return this.#knownLoader
   }
 
-  async #ask(sql: string, values: readonly unknown[]): Promise<unknown[][]> {
+  async #ask(sql: string, values?: readonly unknown[]): Promise<unknown[][]> {
     const sink = new Collector()
-    await this.run({ sql, values, mode: 'once', writes: false }, sink)
+    await this.run({ sql, values: values ?? [], mode: values ? 'once' : 'plain', writes: false }, sink)
     return sink.rows
   }
 
@@ -194,14 +219,16 @@ export class PostgresConnection implements Connection {
   async #describe(sql: string): Promise<Layout> {
     const sink = new Collector()
     if (this.#unready) await this.runAll([], sink)
+    const steps: Step[] = []
+    this.#writeLead(steps)
     this.#wire.writer.parse('', sql).describe('S', '').sync()
-    await this.#exchange('steps', sink)
+    await this.#exchange('steps', sink, steps)
     return sink.layout
   }
 
-  /** Sends what has been written, which prepares no statement. */
-  async #exchange(kind: ExchangeKind, sink: ResultSink): Promise<Exchange> {
-    const exchange = await new Promise<Exchange>((resolve) => this.#wire.start(kind, sink, NO_STEPS, resolve))
+  /** Sends what has been written. */
+  async #exchange(kind: ExchangeKind, sink: ResultSink, steps = NO_STEPS): Promise<Exchange> {
+    const exchange = await new Promise<Exchange>((resolve) => this.#wire.start(kind, sink, steps, resolve))
     if (exchange.error !== undefined) throw exchange.error
     if (exchange.held !== undefined) await this.#release(exchange.held, sink)
     return exchange

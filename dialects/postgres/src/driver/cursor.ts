@@ -2,22 +2,30 @@ import type { Command, Cursor, ResultSink } from '@quern/core/extend'
 import type { Exchange } from './exchange.js'
 import { replay } from './exchange.js'
 import type { Link } from './link.js'
+import type { Step } from './statements.js'
 import type { Listener } from './wire.js'
+
+/** What a cursor needs of its connection. */
+export interface CursorHost {
+  /** Asks for the statement's columns, whose types cannot be looked up once the portal is open. */
+  describe(sql: string): Promise<unknown>
+  /** Writes what must go before the statement. */
+  writeLead(steps: Step[]): void
+}
 
 /** A portal whose rows are fetched on demand. The connection sends nothing else until it ends. */
 export class PortalCursor implements Cursor {
   readonly #link: Link
   readonly #command: Command
   readonly #sink: ResultSink
-  readonly #describe: () => Promise<unknown>
+  readonly #host: CursorHost
   #exchange: Exchange | undefined
 
-  /** `describe` asks for the statement's columns, whose types cannot be looked up once the portal is open. */
-  constructor(link: Link, command: Command, sink: ResultSink, describe: () => Promise<unknown>) {
+  constructor(link: Link, command: Command, sink: ResultSink, host: CursorHost) {
     this.#link = link
     this.#command = command
     this.#sink = sink
-    this.#describe = describe
+    this.#host = host
   }
 
   read(count: number): Promise<boolean> {
@@ -34,11 +42,13 @@ export class PortalCursor implements Cursor {
 
   async #start(count: number): Promise<boolean> {
     const { wire, statements } = this.#link
-    await this.#describe()
-    const step = statements.write(wire.writer, { ...this.#command, mode: 'once' }, count, true)
+    await this.#host.describe(this.#command.sql)
+    const steps: Step[] = []
+    this.#host.writeLead(steps)
+    steps.push(statements.write(wire.writer, { ...this.#command, mode: 'once' }, count, steps.length === 0))
     wire.writer.flush()
     return await new Promise((resolve, reject) => {
-      this.#exchange = wire.start('cursor', this.#sink, [step], this.#afterFetch(resolve, reject))
+      this.#exchange = wire.start('cursor', this.#sink, steps, this.#afterFetch(resolve, reject))
     })
   }
 

@@ -17,7 +17,8 @@ import type { PgClient, PgPool } from './driver-api.js'
 import { ending, explain } from './explain.js'
 import type { Link } from './link.js'
 import { Reported, STARTUP } from './reported.js'
-import { type Schema, Statements, sharing } from './statements.js'
+import { StatementFacts } from './statement-facts.js'
+import { type Schema, Statements } from './statements.js'
 import { Wire } from './wire.js'
 
 const CONNECT_TIMEOUT_MS = 10_000
@@ -32,6 +33,7 @@ const NO_TLS = 'The server does not support SSL connections'
 /** What one database's connections share. */
 class Shared {
   readonly descriptions = new Descriptions()
+  readonly facts = new StatementFacts()
   readonly #schema: Schema = { epoch: 0 }
   readonly #settings: DriverSettings
 
@@ -40,10 +42,10 @@ class Shared {
   }
 
   link(client: PgClient, channel: Channel, reported: Reported, owned: boolean): Link {
-    const { descriptions } = this
+    const { descriptions, facts } = this
     const wire = new Wire(client, channel, this.#schema, reported, owned)
     wire.gathers = this.#settings.pipeline === true
-    return { wire, statements: new Statements(wire, this.#settings.prepare), descriptions }
+    return { wire, statements: new Statements(wire, facts, this.#settings.prepare), descriptions, facts }
   }
 }
 
@@ -61,7 +63,7 @@ export function ownDriver({ options, withoutTls }: ResolvedSettings, settings: D
       if (withoutTls === undefined || (error as Error).message !== NO_TLS) throw error
       return openClient(withoutTls, shared)
     })
-  return { open, explain, pipelines: sharing() }
+  return { open, explain, pipelines: ({ sql, mode }) => mode === 'cached' && shared.facts.get(sql).ordinary }
 }
 
 /** A driver on the caller's pool. Its clients stay as they are, so rows come through `pg`'s own parser. */
@@ -105,7 +107,7 @@ export function borrowingDriver(pool: PgPool, settings: DriverSettings): Driver 
       destroy: () => void client.connection.stream.destroy(),
     })
     // Whatever the pool's owner has set since Quern last had it stays.
-    return reused && !connection.session.drifted ? connection : await prepared(connection, false)
+    return reused && !connection.session.drifted ? connection : await prepared(connection, client, false)
   }
   const close = (): void => {
     for (const { forget } of known.values()) forget()
@@ -146,13 +148,12 @@ async function openClient(options: Record<string, unknown>, shared: Shared): Pro
     clearTimeout(timer)
   }
   const cancel = (): Promise<void> => requestCancel(client, options.stream)
-  return await prepared(new PostgresConnection(link, { reused: false, cancel, close, destroy }), true)
+  return await prepared(new PostgresConnection(link, { reused: false, cancel, close, destroy }), client, true)
 }
 
-async function prepared(connection: PostgresConnection, owned: boolean): Promise<Connection> {
+async function prepared(connection: PostgresConnection, client: PgClient, owned: boolean): Promise<Connection> {
   try {
-    if (owned) await connection.session.start()
-    await connection.session.adopt()
+    await connection.session.start(client.processID, owned)
     return connection
   } catch (error) {
     connection.destroy()

@@ -51,6 +51,8 @@ export class Exchange implements Receiver {
   #parsed = false
   #bound = false
   #refusedCopy = false
+  /** Whether rows are the caller's. The driver's own steps come before any that are. */
+  #taking = false
 
   constructor(host: ExchangeHost, kind: ExchangeKind, sink: ResultSink, steps: readonly Step[]) {
     this.#host = host
@@ -80,7 +82,8 @@ export class Exchange implements Receiver {
   described(description: Description): void {
     const statement = this.#statement()
     if (statement !== undefined) statement.description = description
-    this.hasRows = true
+    if (this.steps[this.#step]?.own !== undefined) return
+    this.hasRows = this.#taking = true
     if (description.layout !== undefined && this.held === undefined) this.sink.begin(description.layout)
     else {
       this.held ??= []
@@ -89,6 +92,7 @@ export class Exchange implements Receiver {
   }
 
   row(row: unknown, offset: number): void {
+    if (!this.#taking) return
     if (this.held === undefined) this.sink.add(row, offset)
     else this.held.at(-1)?.rows.push([row, offset])
   }

@@ -5,7 +5,11 @@ import type { Wire } from './wire.js'
 
 const EXACT_FLOATS = `select pg_catalog.set_config('${FLOAT_DIGITS}', '3', false)
   where cast(pg_catalog.current_setting('${FLOAT_DIGITS}') as integer) < 1`
+/** DISCARD ALL, less what would drop the prepared statements. */
+const AS_NEW = `close all; reset session authorization; reset role; reset all; unlisten *; discard temp; discard sequences;
+  select pg_catalog.pg_advisory_unlock_all(); ${EXACT_FLOATS}`
 const READ = 'select name, pg_catalog.current_setting(name, true) from pg_catalog.unnest($1::text[]) as name'
+const READ_WITH_PROCESS = `${READ} union all select 'process', cast(pg_catalog.pg_backend_pid() as text)`
 /** `pg_settings` lists neither the roles nor an application's own settings, so those are asked for by name. */
 const READ_ALL = `${READ} union all select name, setting from pg_catalog.pg_settings
   where source = 'session' and name not in ('transaction_isolation', 'transaction_read_only', 'transaction_deferrable')`
@@ -22,11 +26,16 @@ const IN_FAILED_TRANSACTION = '25P02'
 
 type Settings = ReadonlyMap<string, string | null>
 
-/** Runs one of the driver's own statements. */
-export type Ask = (sql: string, values: readonly unknown[]) => Promise<unknown[][]>
+/** Runs one of the driver's own statements; with no values, any number of them. */
+export type Ask = (sql: string, values?: readonly unknown[]) => Promise<unknown[][]>
 
 /** Guards one client's settings. */
 export class Session implements SessionGuard {
+  /** Whether a pooler stands in between, so that each transaction may meet another of the server's sessions. */
+  pooled = false
+  /** Set when a tenant may have left something behind. */
+  tainted = false
+  #owned = false
   readonly #wire: Wire
   readonly #ask: Ask
   #kept: Settings = new Map()
@@ -42,31 +51,36 @@ export class Session implements SessionGuard {
 
   get drifted(): boolean {
     const { reported } = this.#wire
-    if (this.#spent || reported.unseen) return true
+    if (this.#spent || this.tainted || reported.unseen) return true
     if (reported.changes === this.#checked) return false
     for (const [name, value] of reported.values) if (this.#kept.get(name) !== value) return true
     this.#checked = reported.changes
     return false
   }
 
-  /** Sets what the start-up message could not, on a connection that Quern has opened. */
-  async start(): Promise<void> {
-    await this.#ask(EXACT_FLOATS, [])
+  /** Learns the essentials, after setting what the start-up message could not if Quern has opened the connection. */
+  async start(process: number, owned: boolean): Promise<void> {
+    this.#owned = owned
+    if (owned) await this.#ask(EXACT_FLOATS)
+    const now = await this.#read(READ_WITH_PROCESS, ESSENTIALS)
+    // A pooler makes up the process number that it tells a client.
+    this.pooled = now.get('process') !== String(process)
+    now.delete('process')
+    this.#keep(now)
   }
 
   async adopt(): Promise<void> {
-    if (this.#kept.size > 0 && !this.drifted) return
-    const { reported } = this.#wire
-    const now = await this.#read(READ, ESSENTIALS)
-    for (const [name, value] of now) reported.note(name, value as string)
-    this.#kept = new Map([...now, ['client_encoding', 'UTF8']])
-    reported.unseen = false
+    if (this.drifted) this.#keep(await this.#read(READ, ESSENTIALS))
   }
 
-  async restore(): Promise<void> {
-    if (this.#spent) throw new Error('The settings cannot be put back.')
-    await this.#write([...this.#kept])
-    this.#wire.reported.unseen = false
+  async restore(): Promise<'reset' | undefined> {
+    // What a pool's owner has set could not be set again.
+    if (this.#spent || (this.tainted && !this.#owned)) throw new Error('The settings cannot be put back.')
+    const reset = this.tainted
+    if (reset) await this.#ask(AS_NEW)
+    this.tainted = this.#wire.reported.unseen = false
+    if (!reset || this.drifted) await this.#write([...this.#kept])
+    return reset ? 'reset' : undefined
   }
 
   async save(statements: readonly string[]): Promise<() => void | Promise<void>> {
@@ -76,8 +90,7 @@ export class Session implements SessionGuard {
         this.#spent = true
       }
     }
-    const own = statements.flatMap((sql) => Array.from(sql.matchAll(OWN_SETTING), ([, name]) => name as string))
-    const names = [...ROLES, ...new Set(own.map((name) => name.replaceAll('"', '')))]
+    const names = unlistedNames(statements)
     const before = await this.#read(READ_ALL, names)
     return async () => {
       // It may have dropped an application's own settings, whose names are not known.
@@ -87,6 +100,13 @@ export class Session implements SessionGuard {
         if ((error as { code?: unknown }).code !== IN_FAILED_TRANSACTION) throw error
       })
     }
+  }
+
+  #keep(now: Settings): void {
+    const { reported } = this.#wire
+    for (const [name, value] of now) reported.note(name, value as string)
+    this.#kept = new Map([...now, ['client_encoding', 'UTF8']])
+    reported.unseen = false
   }
 
   async #undo(before: Settings, names: readonly string[]): Promise<void> {
@@ -100,7 +120,7 @@ export class Session implements SessionGuard {
     await this.#write(changed.map((name) => [name, before.get(name) ?? null]))
   }
 
-  async #read(sql: string, names: readonly string[]): Promise<Settings> {
+  async #read(sql: string, names: readonly string[]): Promise<Map<string, string | null>> {
     return new Map((await this.#ask(sql, [arrayText(names, 'A setting')])) as [string, string | null][])
   }
 
@@ -112,4 +132,10 @@ export class Session implements SessionGuard {
       )
     await this.#ask(WRITE, [column(0), column(1)])
   }
+}
+
+/** The settings that these statements may change and `pg_settings` does not list. */
+export function unlistedNames(statements: readonly string[]): string[] {
+  const own = statements.flatMap((sql) => Array.from(sql.matchAll(OWN_SETTING), ([, name]) => name as string))
+  return [...ROLES, ...new Set(own.map((name) => name.replaceAll('"', '')))]
 }

@@ -1,19 +1,15 @@
 import { createHash } from 'node:crypto'
-import type { Command, ScannedSql } from '@quern/core/extend'
-import { scan, Token } from '@quern/core/extend'
+import type { Command } from '@quern/core/extend'
 import { LRUCache } from 'lru-cache'
 import type { Description } from '../rows/layouts.js'
-import { lexical } from '../sql/lexical.js'
 import type { MessageWriter } from './messages.js'
-import { inferredValues, trustIn } from './parameter-types.js'
+import { trustIn } from './parameter-types.js'
 import type { Reported } from './reported.js'
-import { mayChangeUnseen } from './reported.js'
+import type { StatementFacts } from './statement-facts.js'
 
 const MOST_STATEMENTS = 500
 /** How long a parameter's type serves where it is trusted only briefly. */
 const BRIEFLY_MS = 5000
-/** Any other statement, such as FETCH or EXECUTE, can change its columns with nothing that the server would notice. */
-const PLANNED = new Set(['select', 'insert', 'update', 'delete', 'merge', 'with', 'values', 'table'])
 
 /** A statement that is prepared on one connection. */
 export interface Statement {
@@ -40,7 +36,7 @@ export interface Step {
   /** Which of its statement's parsings it runs. Another caller may have sent a later one before its replies come. */
   readonly parsing: number
   /** Set for the driver's own steps, whose results the caller does not see. A `check` is bound, but not run. */
-  readonly own?: 'begin' | 'check'
+  readonly own?: 'begin' | 'switch' | 'check'
 }
 
 /** Shared by a database's connections. */
@@ -60,10 +56,12 @@ export interface Surroundings {
 /** One connection's prepared statements, the least used of which are closed. */
 export class Statements {
   readonly #around: Surroundings
+  readonly #facts: StatementFacts
   readonly #cache: LRUCache<string, Statement> | undefined
   readonly #evicted = new Set<string>()
 
-  constructor(around: Surroundings, prepare: boolean) {
+  constructor(around: Surroundings, facts: StatementFacts, prepare: boolean) {
+    this.#facts = facts
     this.#around = around
     const dispose = ({ name }: Statement): void => void this.#evicted.add(name)
     this.#cache = prepare ? new LRUCache({ max: MOST_STATEMENTS, dispose }) : undefined
@@ -71,11 +69,12 @@ export class Statements {
 
   /**
    * Writes what runs a command for `rows` rows. The columns are asked for every time: comparing them costs little,
-   * and behind a pooler they can change with no error.
+   * and behind a pooler they can change with no error. Each `namespace` has statements of its own, since one text may
+   * mean tables of other types there.
    */
-  write(writer: MessageWriter, command: Command, rows: number, first: boolean): Step {
+  write(writer: MessageWriter, command: Command, rows: number, first: boolean, namespace = ''): Step {
     const { sql, values, mode } = command
-    const statement = mode === 'cached' ? this.#statement(sql) : undefined
+    const statement = mode === 'cached' ? this.#statement(sql, namespace) : undefined
     // Only for the first command of an exchange, since the server skips all that follows a failure.
     if (first && this.#evicted.size > 0) {
       for (const name of this.#evicted) writer.close('S', name)
@@ -114,42 +113,28 @@ export class Statements {
     return !brief || performance.now() - statement.preparedAt < BRIEFLY_MS
   }
 
-  #statement(sql: string): Statement | undefined {
+  #statement(sql: string, namespace: string): Statement | undefined {
     if (this.#cache === undefined) return undefined
-    let statement = this.#cache.get(sql)
+    const key = namespace + sql
+    let statement = this.#cache.get(key)
     if (statement === undefined) {
-      const scanned = scan(sql, lexical)
-      if (!isPlanned(scanned) || mayChangeUnseen(sql)) return undefined
+      const { preparable, inferred } = this.#facts.get(sql)
+      if (!preparable) return undefined
       // From the text, so that behind a pooler one name can never mean two statements.
-      const name = `quern_${createHash('sha256').update(sql).digest('base64url').slice(0, 22)}`
+      const name = `quern_${createHash('sha256').update(key).digest('base64url').slice(0, 22)}`
       statement = {
         name,
         epoch: -1,
         description: undefined,
-        inferred: inferredValues(scanned),
+        inferred,
         types: [],
         preparedAt: 0,
         span: -1,
         parsings: 0,
       }
       this.#evicted.delete(name)
-      this.#cache.set(sql, statement)
+      this.#cache.set(key, statement)
     }
     return statement
   }
-}
-
-/** Tells which statements can be sent behind another caller's: those that leave the session as it is. */
-export function sharing(): (command: Command) => boolean {
-  const known = new LRUCache<string, boolean>({
-    max: MOST_STATEMENTS,
-    memoMethod: (sql) => isPlanned(scan(sql, lexical)) && !/set_config|pg_settings/i.test(sql),
-  })
-  return ({ sql, mode }) => mode === 'cached' && known.memo(sql)
-}
-
-function isPlanned(sql: ScannedSql): boolean {
-  let first = 0
-  while (sql.kind(first) === Token.Open) first++
-  return PLANNED.has(sql.word(first))
 }

@@ -23,6 +23,8 @@ export class Wire implements ExchangeHost, Surroundings {
   alive = true
   inTransaction = false
   span = 0
+  /** A number that stays the same for as long as one transaction lasts. */
+  transaction = 0
   readonly schema: Schema
   readonly reported: Reported
   readonly writer = new MessageWriter()
@@ -48,7 +50,7 @@ export class Wire implements ExchangeHost, Surroundings {
     const exchange = new Exchange(this, kind, sink, steps)
     exchange.listener = listener
     this.#exchanges.push(exchange)
-    if (!this.inTransaction) this.span++
+    if (!this.inTransaction) this.#moveOn()
     this.#synced = kind !== 'cursor'
     const bytes = this.writer.take()
     if (this.alive) {
@@ -112,7 +114,7 @@ export class Wire implements ExchangeHost, Surroundings {
   ended(exchange: Exchange, inTransaction: boolean): void {
     if (exchange !== this.#exchanges[0]) return
     this.inTransaction = inTransaction
-    if (!inTransaction) this.span++
+    if (!inTransaction) this.#moveOn()
     this.#exchanges.shift()
     if (this.#exchanges.length === 0) this.#owned?.connection.stream.unref()
     tell(exchange, false)
@@ -126,6 +128,11 @@ export class Wire implements ExchangeHost, Surroundings {
       exchange.stale = false
       tell(exchange, false)
     }
+  }
+
+  #moveOn(): void {
+    this.span++
+    this.transaction++
   }
 }
 
