@@ -73,7 +73,10 @@ function withShared(resolved: TenantTarget | null | undefined, shared: ConnectOp
   if (resolved === undefined || resolved === null) {
     throw configError(`resolve returned ${resolved}. Return a target, or throw for a tenant that does not exist.`)
   }
-  const given = (typeof resolved === 'object' && 'target' in resolved ? resolved : { target: resolved }) as Exclude<TenantTarget, Target>
+  const given = (typeof resolved === 'object' && 'target' in resolved ? resolved : { target: resolved }) as Exclude<
+    TenantTarget,
+    Target
+  >
   const { target, options = {}, schema, settings, ...unknown } = given
   if (Object.keys(unknown).length > 0) {
     throw configError(`resolve returned ${listNames(Object.keys(unknown))} beside "target". Put options in "options".`)

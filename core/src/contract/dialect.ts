@@ -6,7 +6,7 @@ import type { ScriptStatement } from '../sql/split-statements.js'
 import type { BulkLoad, Command } from './driver.js'
 import type { PagingSyntax } from './paging.js'
 import type { ParameterSyntax } from './parameter-syntax.js'
-import type { ProcedureCall, ProcedureOutcome } from './procedures.js'
+import type { Memory, ProcedureCall, ProcedureOutcome } from './procedures.js'
 import type { RunResult } from './results.js'
 import type { SearchSyntax } from './search.js'
 import type { TransactionSyntax } from './transactions.js'
@@ -66,6 +66,10 @@ export interface Runner {
   readonly dialect: Dialect
   /** As the server reports it. */
   readonly serverVersion: string
+  /** Whether a transaction is open on the connection. */
+  readonly inTransaction?: boolean
+  /** A bounded store that lasts as long as the database's handle does. What it holds may be out of date. */
+  readonly memory?: Memory
   /** Binds and runs a statement. `sideEffects` marks a SELECT that may write. */
   run(statement: Statement, params?: Params, options?: { readonly sideEffects?: boolean }): Promise<RunResult>
   /** Runs a command that the dialect made for its own driver, which may carry members of its own. */

@@ -41,7 +41,7 @@ export async function readRows<T>(
     const sink = new RowSink(engine.readers, as, wanted)
     const call = new Call(engine, scope, options)
     try {
-      const waiting = call.acquire()
+      const waiting = call.acquire(command)
       if (waiting !== undefined) await waiting
       const running = call.send(command, sink)
       if (running !== undefined) await running

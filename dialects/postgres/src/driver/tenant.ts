@@ -1,5 +1,6 @@
 import type { BulkLoad, Command, Connection, Cursor, ResultSink, SessionGuard, Tenancy } from '@quern/core/extend'
 import { scan } from '@quern/core/extend'
+import { CHECK_FAILED } from '../procedures/check.js'
 import { lexical } from '../sql/lexical.js'
 import { namespaceOf, switchTo } from '../sql/tenancy.js'
 import { arrayText } from '../values/literals.js'
