@@ -203,7 +203,8 @@ describeTargets("a repository's writes", (t) => {
     it('upsert one row', async () => expectOneRow(await Promise.all([upsert(), upsert()])))
 
     it('upsert one row in transactions that nest the upsert and repeat it', async () => {
-      const racer = () => t.db.transaction((tx) => tx.transaction(upsert).catch(upsert))
+      const racer = () =>
+        t.db.transaction((tx) => tx.transaction(upsert).catch(upsert), { isolation: 'read committed' })
       await expectOneRow(await Promise.all([racer(), racer()]))
     })
   })

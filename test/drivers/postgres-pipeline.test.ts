@@ -25,7 +25,7 @@ describeTargets(
     })
 
     it("each get their own result or error, and one's failure undoes no other's write", async () => {
-      const db = open(2)
+      const db = t.open({ pool: { max: 2, pipeline: true } })
       const call = (n) =>
         [
           () => db.execute('insert into item values (@n)', { n }),

@@ -1,61 +1,31 @@
-import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
-import { join } from 'node:path'
 import { column, connect, createTenants, entity, repository } from 'quern'
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest'
 import { rejection } from '../support/failure.js'
-import { freePort } from '../support/server.js'
 import { targets } from '../support/targets.js'
-import { canRun, findProgram, serve } from './programs.js'
+import { startPgBouncer } from './pgbouncer.js'
+import { canRun } from './programs.js'
 
 const target = targets.find(({ name }) => name === 'postgres')
 const Item = entity('item', { id: column.int().key().generated(), n: column.int() })
-const NOBODY = 65_534
 const range = (length) => Array.from({ length }, (_, index) => index)
 
 describe.runIf(target !== undefined && canRun('pgbouncer', 'PgBouncer'))('behind PgBouncer in transaction mode', () => {
   const opened = []
   let store
-  let directory
-  let stop
-  let port
-  const urlOf = (name) => `postgres://app@127.0.0.1:${port}/${name}`
+  let pooler
+  const urlOf = (name) => pooler.urlOf(name)
   const open = (options, url = urlOf('shop')) => opened[opened.push(connect(url, options)) - 1]
 
   beforeAll(async () => {
     store = await target.createStore()
     await open({}, store.url).executeScript('create table item (id serial primary key, n integer not null)')
-    const { hostname, port: serverPort, pathname, username, password } = new URL(store.url)
-    const login = `user=${decodeURIComponent(username)}${password && ` password='${decodeURIComponent(password)}'`}`
-    port = await freePort()
-    directory = mkdtempSync(join(tmpdir(), 'quern-pgbouncer-'))
-    chmodSync(directory, 0o755)
-    const file = join(directory, 'pgbouncer.ini')
-    const server = `host=${hostname} port=${serverPort || 5432} dbname=${pathname.slice(1)} ${login}`
-    const lines = [
-      '[databases]',
-      `shop = ${server} pool_size=3`,
-      `* = ${server} pool_size=1`,
-      '[pgbouncer]',
-      'listen_addr = 127.0.0.1',
-      `listen_port = ${port}`,
-      'unix_socket_dir =',
-      'auth_type = any',
-      'pool_mode = transaction',
-      'server_round_robin = 1',
-      'max_client_conn = 600',
-    ]
-    writeFileSync(file, lines.join('\n'), { mode: 0o644 })
-    // PgBouncer refuses to run as root.
-    const user = process.getuid?.() === 0 ? { uid: NOBODY, gid: NOBODY } : {}
-    stop = await serve(urlOf('shop'), findProgram('pgbouncer'), [file], { cwd: directory, ...user })
+    pooler = await startPgBouncer(store.url)
   })
 
   afterAll(async () => {
     await Promise.all(opened.map((db) => db.close()))
-    await stop?.()
+    await pooler?.stop()
     await store.drop()
-    rmSync(directory, { recursive: true })
   })
 
   it.each([

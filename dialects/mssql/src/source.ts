@@ -3,6 +3,7 @@ import { dialect } from './dialect.js'
 import { borrowingDriver, ownDriver } from './driver/driver.js'
 import type { Pool } from './driver/driver-api.js'
 import { resolveSettings } from './settings.js'
+import { checkTenancy } from './sql/tenancy.js'
 
 /** A URL, an ADO.NET connection string, the `mssql` package's own config, or `{ pool }` with a `ConnectionPool`. */
 export type MssqlTarget = string | object
@@ -16,11 +17,11 @@ export type MssqlTarget = string | object
 export function mssql(target: MssqlTarget): Source {
   if (isPool(target)) throw new QuernError('CONFIG', 'Pass a ConnectionPool as mssql({ pool }).')
   const pool = (target as { readonly pool?: unknown } | undefined)?.pool
-  if (isPool(pool)) return { dialect, createDriver: () => borrowingDriver(pool) }
+  if (isPool(pool)) return { dialect, checkTenancy, createDriver: () => borrowingDriver(pool) }
   if (pool instanceof Promise)
     throw new QuernError('CONFIG', 'The "pool" given to mssql() is a promise. Await it first.')
   const { options, defaults } = resolveSettings(target)
-  return { dialect, defaults, createDriver: () => ownDriver(options) }
+  return { dialect, checkTenancy, defaults, createDriver: () => ownDriver(options) }
 }
 
 /** The driver's own config has a `pool` too, which holds only numbers. */

@@ -1,4 +1,4 @@
-import type { BulkLoad, Command, Connection, Cursor, ResultSink } from '@quern/core/extend'
+import type { BulkLoad, Command, Connection, Cursor, ResultSink, Tenancy } from '@quern/core/extend'
 import { CountingSink, QuernError } from '@quern/core/extend'
 import type { Layouts } from '../rows/layouts.js'
 import { RESET_ISOLATION, SET_ISOLATION } from '../sql/transactions.js'
@@ -11,6 +11,8 @@ import { BULK_OPTIONS, type BulkColumn, bulkColumns, describeTarget, plainInsert
 import { Reply } from './reply.js'
 import { Session } from './session.js'
 import { type Facts, NO_FACTS, type StatementFacts } from './statements.js'
+import type { Occupancy } from './tenant.js'
+import { TenantConnection } from './tenant.js'
 import type { WireTypes } from './wire-parameters.js'
 
 /** What the connections of one database have in common. */
@@ -49,6 +51,7 @@ export class MssqlConnection implements Connection {
   readonly #shared: Shared
   readonly #origin: Origin
   readonly #ownOptions: Readonly<Record<string, unknown>>
+  readonly #occupancy: Occupancy = { tenancy: undefined, home: undefined, database: undefined }
   #exchange: Exchange | undefined
   #streamed: Reply | undefined
   #cancels = 0
@@ -112,6 +115,10 @@ export class MssqlConnection implements Connection {
     return sink.matched || rows.length
   }
 
+  forTenant(tenancy: Tenancy): Connection {
+    return new TenantConnection(this, this.#occupancy, tenancy)
+  }
+
   async cancel(): Promise<void> {
     this.#cancels++
     if (this.#streamed !== undefined) this.#streamed.discarding = true
@@ -124,8 +131,9 @@ export class MssqlConnection implements Connection {
 
   close(): void {
     if (this.#released) return
-    // A pool must not hand on a connection that is broken, busy or in a transaction.
-    if (this.#fatal || this.#exchange !== undefined || this.#link.inTransaction) this.#link.close()
+    // A pool must not hand on a connection that is broken, busy, in a transaction or a tenant's.
+    const occupied = this.#occupancy.tenancy !== undefined
+    if (this.#fatal || this.#exchange !== undefined || this.#link.inTransaction || occupied) this.#link.close()
     this.#released = true
     this.#streamed = undefined
     this.#link.config.options = this.#ownOptions

@@ -1,6 +1,7 @@
 import type { ScannedSql, SessionGuard } from '@quern/core/extend'
 import { scan, Token } from '@quern/core/extend'
 import { lexical } from '../sql/lexical.js'
+import { SET_ISOLATION } from '../sql/transactions.js'
 import { definesModule, opensWithCall, verbAt } from '../sql/verbs.js'
 
 /** The options that lose rows, cut values, leave statements unrun or uncommitted, or change what quotes mean. */
@@ -33,6 +34,11 @@ export class Session implements SessionGuard {
       this.drifted ||= kinds.has('setting') && kinds.has('work')
     }
   }
+}
+
+/** Whether a batch changes a setting of the session, other than the isolation level, which Quern puts back itself. */
+export function changesSetting(batch: string): boolean {
+  return /\bset\b/i.test(batch) && !batch.startsWith(SET_ISOLATION) && kindsIn(scan(batch, lexical)).includes('setting')
 }
 
 /** For each statement of a batch, whether it changes a setting of the session or does something else. */

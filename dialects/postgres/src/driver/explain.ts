@@ -8,7 +8,6 @@ const CODES: Readonly<Record<string, ErrorCode>> = {
   '23502': 'NOT_NULL_VIOLATION',
   '23514': 'CHECK_VIOLATION',
   '40P01': 'DEADLOCK',
-  '40001': 'SERIALIZATION_FAILURE',
   '25P02': 'TRANSACTION_ABORTED',
   '55P03': 'TIMEOUT',
 }
@@ -50,6 +49,10 @@ export function explain(error: unknown): Failure {
   }
   if (code === '0A000' && routine === 'RevalidateCachedQuery') {
     return { code: 'DATABASE', message: `${message}: a table has changed. Run the transaction again.` }
+  }
+  if (code === '40001') {
+    const level = `The isolation level is the option "isolation", or else the server's default_transaction_isolation.`
+    return { code: 'SERIALIZATION_FAILURE', message: `${message}. ${level}` }
   }
   return { code: CODES[code] ?? 'DATABASE', constraint }
 }

@@ -3,11 +3,13 @@ import { arrayText } from '../values/literals.js'
 import { FLOAT_DIGITS, STARTUP } from './reported.js'
 import type { Wire } from './wire.js'
 
-const EXACT_FLOATS = `select pg_catalog.set_config('${FLOAT_DIGITS}', '3', false)
-  where cast(pg_catalog.current_setting('${FLOAT_DIGITS}') as integer) < 1`
+/** Only what differs is set, since behind a pooler it stays for other clients. A cursor holds bytes as their text. */
+const SET_UP = `select pg_catalog.set_config('${FLOAT_DIGITS}', '3', false)
+  where cast(pg_catalog.current_setting('${FLOAT_DIGITS}') as integer) < 1;
+  select pg_catalog.set_config('bytea_output', 'hex', false) where pg_catalog.current_setting('bytea_output') <> 'hex'`
 /** DISCARD ALL, less what would drop the prepared statements. */
 const AS_NEW = `close all; reset session authorization; reset role; reset all; unlisten *; discard temp; discard sequences;
-  select pg_catalog.pg_advisory_unlock_all(); ${EXACT_FLOATS}`
+  select pg_catalog.pg_advisory_unlock_all(); ${SET_UP}`
 const READ = 'select name, pg_catalog.current_setting(name, true) from pg_catalog.unnest($1::text[]) as name'
 const READ_WITH_PROCESS = `${READ} union all select 'process', cast(pg_catalog.pg_backend_pid() as text)`
 /** `pg_settings` lists neither the roles nor an application's own settings, so those are asked for by name. */
@@ -61,7 +63,7 @@ export class Session implements SessionGuard {
   /** Learns the essentials, after setting what the start-up message could not if Quern has opened the connection. */
   async start(process: number, owned: boolean): Promise<void> {
     this.#owned = owned
-    if (owned) await this.#ask(EXACT_FLOATS)
+    if (owned) await this.#ask(SET_UP)
     const now = await this.#read(READ_WITH_PROCESS, ESSENTIALS)
     // A pooler makes up the process number that it tells a client.
     this.pooled = now.get('process') !== String(process)
