@@ -26,6 +26,10 @@ export const CELLS: Readonly<Record<string, Cell>> = {
   'mysql-8.4': mysql('8.4'),
   'mysql-9': mysql('9'),
   'node-24': { env: { QUERN_POSTGRES_VERSION: '18' }, node: '24' },
+  'postgres-pipeline': {
+    env: { QUERN_TEST_TARGETS: 'postgres-pipeline' },
+    folders: ['test/conformance', 'test/faults'],
+  },
   awkward: awkward({ QUERN_TEST_TARGETS: 'postgres,mysql' }),
   'awkward-mysql-8.4': awkward(mysql('8.4').env),
   'lowest-drivers': {

@@ -7,6 +7,8 @@ import type { Server, ServerOptions } from './server.js'
 export type { Server, ServerOptions } from './server.js'
 export { findMysql, startMysql, startPostgres }
 
+const POSTGRES_TARGETS = ['postgres', 'postgres-pool', 'postgres-pipeline'] as const
+
 /** The servers that `startMissingServers` started. */
 export interface StartedServers {
   /** Their URLs, by the environment variable that should hold each. */
@@ -17,7 +19,7 @@ export interface StartedServers {
 /** Starts each server that the selected targets need and the environment does not name. */
 export async function startMissingServers(): Promise<StartedServers> {
   const wanted = new Map<string, (options: ServerOptions) => Promise<Server>>()
-  if (!process.env.QUERN_POSTGRES_URL && (isSelected('postgres') || isSelected('postgres-pool'))) {
+  if (!process.env.QUERN_POSTGRES_URL && POSTGRES_TARGETS.some(isSelected)) {
     wanted.set('QUERN_POSTGRES_URL', startPostgres)
   }
   if (!process.env.QUERN_MYSQL_URL && isSelected('mysql')) {

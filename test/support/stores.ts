@@ -82,3 +82,8 @@ export function throughCallersPool(store: Store): Store {
     },
   }
 }
+
+/** The same PostgreSQL database, with callers sharing connections. */
+export function pipelined(store: Store): Store {
+  return { ...store, open: (options) => store.open({ ...options, pool: { pipeline: true, ...options?.pool } }) }
+}

@@ -1,7 +1,7 @@
 import { describe } from 'vitest'
 import { runsHere } from './selection.js'
 import type { Flavour } from './sql-types.js'
-import { createServerStore, createSqliteStore, type StoreClauses, throughCallersPool } from './stores.js'
+import { createServerStore, createSqliteStore, pipelined, type StoreClauses, throughCallersPool } from './stores.js'
 import type { Target } from './target.js'
 import { TestDatabase } from './test-database.js'
 
@@ -38,6 +38,11 @@ const ALL_TARGETS: readonly Target[] = [
     name: 'postgres-pool',
     ownsConnections: false,
     createStore: async () => throughCallersPool(await postgresTarget.createStore()),
+  },
+  {
+    ...postgresTarget,
+    name: 'postgres-pipeline',
+    createStore: async () => pipelined(await postgresTarget.createStore()),
   },
   serverTarget('mysql', process.env.QUERN_MYSQL_URL, { create: 'character set utf8mb4' }),
   serverTarget('mssql', process.env.QUERN_MSSQL_URL, { alter: 'set single_user with rollback immediate' }),
