@@ -1,9 +1,10 @@
 import Fastify, { type FastifyError, type FastifyInstance, type FastifyServerOptions } from 'fastify'
 import { createTenants, QuernError } from 'quern'
+import { albumRoutes } from './albums.js'
 import { HttpError } from './http-error.js'
 import { install } from './install.js'
 import { orderRoutes } from './orders.js'
-import { productRoutes } from './products.js'
+import { pageRoutes } from './page.js'
 
 const STATUS_BY_CODE: Readonly<Record<string, number>> = {
   INVALID_INPUT: 400,
@@ -45,6 +46,7 @@ export async function createApp(
     return reply.code(status).send({ error: status < 500 ? error.message : 'The request could not be served.' })
   })
 
+  await pageRoutes(app, [...urls.keys()])
   await app.register(
     async (shop) => {
       // Every handler below runs for the tenant in its path.
@@ -55,7 +57,7 @@ export async function createApp(
           return tenants.run(tenant, () => handler.call(shop, request, reply))
         }
       })
-      productRoutes(shop, tenants.db)
+      albumRoutes(shop, tenants.db)
       orderRoutes(shop, tenants.db)
     },
     { prefix: '/:tenant' },

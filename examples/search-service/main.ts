@@ -35,7 +35,7 @@ try {
   const app = await createApp(urls, { logger: { level: 'warn' } })
   const address = await app.listen({ host: '127.0.0.1', port: Number(process.env.PORT || 3000) })
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => app.close())
-  for (const name of urls.keys()) console.log(`${address}/${name}/products?q=grain&sort=-price`)
+  for (const name of urls.keys()) console.log(`${address}/?shop=${name}`)
 } catch (error) {
   const { message, code } = error as NodeJS.ErrnoException
   const advice =

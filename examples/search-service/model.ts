@@ -6,37 +6,59 @@ import { column, entity, type Infer, loadSql, many, nest, one, shape } from 'que
 /** The statements in sql/. `schema` has a file for each dialect. */
 export const statements = await loadSql('sql/*.sql', { cwd: fileURLToPath(new URL('.', import.meta.url)) })
 
-/** Something on sale. */
-export const Product = entity('shop_product', {
+/** The genres that the shops stock. */
+export const GENRES = ['ambient', 'folk', 'jazz', 'rock', 'samba'] as const
+
+/** A band. */
+export const Artist = entity('store_artist', { id: column.int().key(), name: column.text() })
+
+const albumColumns = {
   id: column.int().key(),
-  name: column.text(),
-  description: column.text(),
-  category: column.text(),
-  priceCents: column.int(),
+  title: column.text(),
+  genre: column.enum(GENRES),
+  price: column.decimal(10, 2),
+  releasedOn: column.date().nullable(),
   stock: column.int(),
+}
+
+/** A record on sale. */
+export const Album = entity('store_album', { ...albumColumns, artistId: column.int() })
+
+/** One track of an album. */
+export const Track = entity('store_track', { id: column.int().key(), albumId: column.int(), name: column.text() })
+
+/** An album as the search lists it. Its artist is joined; its tracks come by one statement for the whole page. */
+export const Listing = nest(shape(albumColumns), {
+  artist: one(Artist),
+  tracks: many(
+    shape({ id: column.int().key(), name: column.text() }),
+    {},
+    { query: 'select * from store_track where album_id in @keys order by id', by: 'album_id' },
+  ),
 })
-/** Something on sale. */
-export type Product = Infer<typeof Product>
+
+/** One choice of a facet, and how many albums it would show. */
+export const Choice = shape({ value: column.text(), label: column.text(), albums: column.int() })
 
 /** One customer's order. */
-export const Order = entity('shop_order', {
+export const Order = entity('store_order', {
   id: column.int().key().generated(),
   customer: column.text(),
 })
 
-/** One product in an order, at the price that it had then. */
-export const OrderLine = entity('shop_order_line', {
+/** One album in an order, at the price that it had then. */
+export const OrderLine = entity('store_order_line', {
   id: column.int().key().generated(),
   orderId: column.int(),
-  productId: column.int(),
+  albumId: column.int(),
   quantity: column.int(),
-  priceCents: column.int(),
+  price: column.decimal(10, 2),
 })
 
-const Line = shape({ id: column.int().key(), quantity: column.int(), priceCents: column.int() })
-const ProductName = shape({ id: column.int().key(), name: column.text() })
+const Line = shape({ id: column.int().key(), quantity: column.int(), price: column.decimal(10, 2) })
+const AlbumTitle = shape({ id: column.int().key(), title: column.text() })
 
-/** An order with its lines and their products. */
-export const OrderDetails = nest(Order, { lines: many(Line, { product: one(ProductName) }) })
-/** An order with its lines and their products. */
+/** An order with its lines and their albums. */
+export const OrderDetails = nest(Order, { lines: many(Line, { album: one(AlbumTitle) }) })
+/** An order with its lines and their albums. */
 export type OrderDetails = Infer<typeof OrderDetails>

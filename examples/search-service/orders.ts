@@ -1,19 +1,19 @@
 import type { FastifyInstance } from 'fastify'
 import { type Database, repository } from 'quern'
 import { HttpError } from './http-error.js'
-import { Order, OrderDetails, OrderLine, Product, statements } from './model.js'
+import { Album, Order, OrderDetails, OrderLine, statements } from './model.js'
 
 interface NewOrder {
   customer: string
-  lines: { productId: number; quantity: number }[]
+  lines: { albumId: number; quantity: number }[]
 }
 
 const positive = { type: 'integer', minimum: 1, maximum: 2 ** 31 - 1 }
 const params = { type: 'object', properties: { id: positive } }
 const line = {
   type: 'object',
-  required: ['productId', 'quantity'],
-  properties: { productId: positive, quantity: positive },
+  required: ['albumId', 'quantity'],
+  properties: { albumId: positive, quantity: positive },
 }
 const body = {
   type: 'object',
@@ -27,7 +27,7 @@ const body = {
 /** Adds `POST /orders` and `GET /orders/:id`. */
 export function orderRoutes(app: FastifyInstance, db: Database): void {
   // These follow the tenant and join the open transaction, so neither is passed around.
-  const products = repository(db, Product)
+  const albums = repository(db, Album)
   const orders = repository(db, Order)
   const orderLines = repository(db, OrderLine)
 
@@ -38,22 +38,22 @@ export function orderRoutes(app: FastifyInstance, db: Database): void {
   }
 
   /** Takes goods from stock and gives their price. One statement checks and takes, so two orders cannot both win. */
-  async function reserve(productId: number, quantity: number): Promise<number> {
+  async function reserve(albumId: number, quantity: number): Promise<string> {
     const taken = await db.execute(
-      'update shop_product set stock = stock - @quantity where id = @productId and stock >= @quantity',
-      { productId, quantity },
+      'update store_album set stock = stock - @quantity where id = @albumId and stock >= @quantity',
+      { albumId, quantity },
     )
-    const product = await products.get(productId)
-    if (product === null) throw new HttpError(422, `There is no product ${productId}.`)
-    if (taken === 0) throw new HttpError(409, `Too few of product ${productId} are in stock.`)
-    return product.priceCents
+    const album = await albums.get(albumId)
+    if (album === null) throw new HttpError(422, `There is no album ${albumId}.`)
+    if (taken === 0) throw new HttpError(409, `Too few of album ${albumId} are in stock.`)
+    return album.price
   }
 
   async function placeOrder({ customer, lines }: NewOrder): Promise<OrderDetails> {
     const priced = []
-    // Locking products in one order keeps two transactions from waiting for each other.
-    for (const { productId, quantity } of lines.toSorted((a, b) => a.productId - b.productId)) {
-      priced.push({ productId, quantity, priceCents: await reserve(productId, quantity) })
+    // Locking albums in one order keeps two transactions from waiting for each other.
+    for (const { albumId, quantity } of lines.toSorted((a, b) => a.albumId - b.albumId)) {
+      priced.push({ albumId, quantity, price: await reserve(albumId, quantity) })
     }
     const orderId = await orders.insert({ customer })
     await orderLines.insertMany(priced.map((item) => ({ ...item, orderId })))

@@ -13,14 +13,17 @@ type Condition = readonly Fragment[]
 export interface Range {
   /** To be ANDed. */
   readonly where: readonly Condition[]
-  /** For as many of the first keys as are known: whether it is NULL in all the rows, or else in none. */
-  readonly nulls: readonly boolean[]
+  /** What is known of its first keys. */
+  readonly known: readonly Known[]
 }
+
+/** A key is the same in all the rows, which may be NULL; or it varies, and is NULL in none. */
+type Known = 'constant' | 'not null'
 
 /** With so many rows known to share the first key, a range of their own costs less than passing over them. */
 const LONG_TIE = 200
 
-const EVERY_ROW: Range = { where: [], nulls: [] }
+const EVERY_ROW: Range = { where: [], known: [] }
 
 /** The keys for going the other way. */
 export function reversed(keys: readonly Key[]): Key[] {
@@ -35,30 +38,36 @@ export function movesNulls({ descending, nullsLast }: Key, { writes }: Dialect):
 /** The ranges of all rows. Only where NULL sorts last does an index hold its NULLs at either end. */
 export function allRanges([first]: readonly Key[], dialect: Dialect): Range[] {
   if (first === undefined || dialect.writes.nullsSortLast || !movesNulls(first, dialect)) return [EVERY_ROW]
-  const ranges = [narrowed(EVERY_ROW, is(first, 'is null'), true), narrowed(EVERY_ROW, is(first, 'is not null'), false)]
+  const ranges = [
+    narrowed(EVERY_ROW, is(first, 'is null'), 'constant'),
+    narrowed(EVERY_ROW, is(first, 'is not null'), 'not null'),
+  ]
   return first.nullsLast ? ranges.reverse() : ranges
 }
 
 /** The ranges of the rows that follow a position, among those that tie with it on the keys `within` is about. */
 export function rangesAfter(keys: readonly Key[], position: Position, within: Range = EVERY_ROW): Range[] {
-  const at = within.nulls.length
+  const at = within.known.length
   const key = keys[at]
   if (key === undefined) return position.inclusive ? [within] : []
   const value = position.keys[at] as KeyValue
-  const nulls = narrowed(within, is(key, 'is null'), true)
-  const values = (condition: Condition): Range => narrowed(within, condition, false)
+  const nulls = narrowed(within, is(key, 'is null'), 'constant')
+  const values = (condition: Condition): Range => narrowed(within, condition, 'not null')
   if (value === null) {
     return [...rangesAfter(keys, position, nulls), ...(key.nullsLast ? [] : [values(is(key, 'is not null'))])]
   }
   const ranges =
     at === 0 && position.ties >= LONG_TIE
-      ? [...rangesAfter(keys, position, values(compare(key, '=', value))), values(compare(key, beyond(key), value))]
+      ? [
+          ...rangesAfter(keys, position, narrowed(within, compare(key, '=', value), 'constant')),
+          values(compare(key, beyond(key), value)),
+        ]
       : [values(valuesAfter(keys, position, at))]
   return key.nullsLast ? [...ranges, nulls] : ranges
 }
 
-function narrowed({ where, nulls }: Range, condition: Condition, isNull: boolean): Range {
-  return { where: [...where, condition], nulls: [...nulls, isNull] }
+function narrowed({ where, known }: Range, condition: Condition, key: Known): Range {
+  return { where: [...where, condition], known: [...known, key] }
 }
 
 /** The rows that a cursor at a position leaves behind, less any whose first key is NULL when the position's is not. */

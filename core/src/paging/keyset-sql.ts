@@ -32,10 +32,10 @@ export function keysetSelect(
     )
   })
   // Where NULL sorts last, an index serves only an ORDER BY that spells it out whole. Elsewhere, naming a key that
-  // is all NULL, or placing NULLs that are not there, costs a sort.
-  const known = dialect.writes.nullsSortLast ? [] : range.nulls
+  // is constant, or placing NULLs that are not there, costs a sort.
+  const known = dialect.writes.nullsSortLast ? [] : range.known
   const terms = keys.flatMap((key, at) => {
-    if (known[at] === true && at < keys.length - 1) return []
+    if (known[at] === 'constant' && at < keys.length - 1) return []
     const placed = movesNulls(key, dialect) && known[at] === undefined
     const direction = `${key.descending ? ' desc' : ''}${placed ? ` nulls ${key.nullsLast ? 'last' : 'first'}` : ''}`
     // In the statement's own ORDER BY, a column's name could be taken for an alias.

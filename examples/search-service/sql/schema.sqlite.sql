@@ -1,23 +1,41 @@
-create table if not exists shop_product (
+create table if not exists store_artist (
   id integer primary key,
-  name varchar(100) not null,
-  description varchar(200) not null,
-  category varchar(40) not null,
-  price_cents integer not null,
-  stock integer not null
+  name varchar(100) not null
 );
 
-create table if not exists shop_order (
+create table if not exists store_album (
+  id integer primary key,
+  artist_id integer not null,
+  title varchar(100) not null,
+  genre varchar(20) not null,
+  price decimal(10, 2) not null,
+  released_on date,
+  stock integer not null,
+  foreign key (artist_id) references store_artist (id)
+);
+
+create table if not exists store_track (
+  id integer primary key,
+  album_id integer not null,
+  name varchar(100) not null,
+  foreign key (album_id) references store_album (id)
+);
+
+create table if not exists store_order (
   id integer primary key,
   customer varchar(100) not null
 );
 
-create table if not exists shop_order_line (
+create table if not exists store_order_line (
   id integer primary key,
   order_id integer not null,
-  product_id integer not null,
+  album_id integer not null,
   quantity integer not null,
-  price_cents integer not null,
-  foreign key (order_id) references shop_order (id),
-  foreign key (product_id) references shop_product (id)
+  price decimal(10, 2) not null,
+  foreign key (order_id) references store_order (id),
+  foreign key (album_id) references store_album (id)
 );
+
+create index if not exists store_album_by_price on store_album (price, id);
+create index if not exists store_album_by_release on store_album (released_on, id);
+create index if not exists store_track_by_album on store_track (album_id, id);

@@ -1,4 +1,0 @@
-select id, name, description, category, price_cents, stock
-from shop_product
-/**where**/
-/**orderby**/
