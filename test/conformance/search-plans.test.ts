@@ -60,6 +60,7 @@ describeTargets(
       expect(plan).toMatch(SEEKS)
       // Near the end of a range, sorting the few rows left is as good.
       if (size !== 14_990) expect(plan).not.toMatch(SORTS)
+      if (t.is('mysql')) expect(plan).toMatch(/ range \S+ album_rating 9 /)
       if (t.is('sqlite')) expect(plan).toMatch(/\(rating=\? AND (row)?id[<>]\?\)/)
       if (t.is('postgres')) expect(plan).toMatch(/Index Cond: [^|]*\(id [<>] /)
     })

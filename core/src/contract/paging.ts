@@ -8,6 +8,8 @@ export interface Paging {
   readonly offset?: number | undefined
   /** Whether an ORDER BY stands before the clause. */
   readonly ordered: boolean
+  /** Set where the limit is much the same on every call, so that it may be written into the text. */
+  readonly steady?: boolean
 }
 
 /** Paging by position and by key. */
@@ -17,6 +19,8 @@ export interface PagingSyntax {
    * takes their place, which `false` lets Quern leave out where the database's own order agrees.
    */
   readonly nullsClause?: boolean
+  /** Set where an index is used to the full only if a cursor's equal keys are written as ranges. */
+  readonly seeksByRange?: boolean
   /** The clause that follows ORDER BY, with its numbers as the fragment's own parameters. */
   clause(paging: Paging): Fragment
   /**

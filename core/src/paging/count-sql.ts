@@ -20,7 +20,9 @@ export function countOf(
     text.slice(0, outline.body),
     { text: before, params },
     text.slice(outline.body, outline.orderBy),
-    limit === undefined || upTo !== undefined ? [] : [{ text: ' ' }, paging.clause({ limit, ordered: false })],
+    limit === undefined || upTo !== undefined
+      ? []
+      : [{ text: ' ' }, paging.clause({ limit, ordered: false, steady: true })],
     { text: after, params },
     text.slice(outline.hints, outline.end),
   )

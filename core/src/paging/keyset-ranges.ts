@@ -13,17 +13,14 @@ type Condition = readonly Fragment[]
 export interface Range {
   /** To be ANDed. */
   readonly where: readonly Condition[]
-  /** What is known of its first keys. */
-  readonly known: readonly Known[]
+  /** How many of the first keys are NULL in all its rows or in none. */
+  readonly settled: number
 }
-
-/** A key is the same in all the rows, which may be NULL; or it varies, and is NULL in none. */
-type Known = 'constant' | 'not null'
 
 /** With so many rows known to share the first key, a range of their own costs less than passing over them. */
 const LONG_TIE = 200
 
-const EVERY_ROW: Range = { where: [], known: [] }
+const EVERY_ROW: Range = { where: [], settled: 0 }
 
 /** The keys for going the other way. */
 export function reversed(keys: readonly Key[]): Key[] {
@@ -38,36 +35,38 @@ export function movesNulls({ descending, nullsLast }: Key, { writes }: Dialect):
 /** The ranges of all rows. Only where NULL sorts last does an index hold its NULLs at either end. */
 export function allRanges([first]: readonly Key[], dialect: Dialect): Range[] {
   if (first === undefined || dialect.writes.nullsSortLast || !movesNulls(first, dialect)) return [EVERY_ROW]
-  const ranges = [
-    narrowed(EVERY_ROW, is(first, 'is null'), 'constant'),
-    narrowed(EVERY_ROW, is(first, 'is not null'), 'not null'),
-  ]
+  const ranges = [equals(first, null, dialect), is(first, 'is not null')].map((test) => narrowed(EVERY_ROW, test))
   return first.nullsLast ? ranges.reverse() : ranges
 }
 
-/** The ranges of the rows that follow a position, among those that tie with it on the keys `within` is about. */
-export function rangesAfter(keys: readonly Key[], position: Position, within: Range = EVERY_ROW): Range[] {
-  const at = within.known.length
+/** The ranges of the rows that follow a position. `within` holds those that tie with it on the keys so far. */
+export function rangesAfter(
+  keys: readonly Key[],
+  position: Position,
+  dialect: Dialect,
+  within: Range = EVERY_ROW,
+): Range[] {
+  const at = within.settled
   const key = keys[at]
   if (key === undefined) return position.inclusive ? [within] : []
   const value = position.keys[at] as KeyValue
-  const nulls = narrowed(within, is(key, 'is null'), 'constant')
-  const values = (condition: Condition): Range => narrowed(within, condition, 'not null')
-  if (value === null) {
-    return [...rangesAfter(keys, position, nulls), ...(key.nullsLast ? [] : [values(is(key, 'is not null'))])]
-  }
+  const tied = (): Range[] => rangesAfter(keys, position, dialect, narrowed(within, equals(key, value, dialect)))
+  if (value === null) return key.nullsLast ? tied() : [...tied(), narrowed(within, is(key, 'is not null'))]
   const ranges =
     at === 0 && position.ties >= LONG_TIE
-      ? [
-          ...rangesAfter(keys, position, narrowed(within, compare(key, '=', value), 'constant')),
-          values(compare(key, beyond(key), value)),
-        ]
-      : [values(valuesAfter(keys, position, at))]
-  return key.nullsLast ? [...ranges, nulls] : ranges
+      ? [...tied(), narrowed(within, compare(key, beyond(key), value))]
+      : [narrowed(within, valuesAfter(keys, position, at))]
+  return key.nullsLast ? [...ranges, narrowed(within, equals(key, null, dialect))] : ranges
 }
 
-function narrowed({ where, known }: Range, condition: Condition, key: Known): Range {
-  return { where: [...where, condition], known: [...known, key] }
+function narrowed({ where, settled }: Range, condition: Condition): Range {
+  return { where: [...where, condition], settled: settled + 1 }
+}
+
+function equals(key: Key, value: KeyValue, { paging }: Dialect): Condition {
+  if (!paging.seeksByRange) return value === null ? is(key, 'is null') : compare(key, '=', value)
+  if (value === null) return [{ text: '(' }, ...is(key, 'is null or '), ...is(key, '< null)')]
+  return [...compare(key, '>=', value), { text: ' and ' }, ...compare(key, '<=', value)]
 }
 
 /** The rows that a cursor at a position leaves behind, less any whose first key is NULL when the position's is not. */

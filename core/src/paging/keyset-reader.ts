@@ -60,13 +60,14 @@ export class KeysetReader {
 
   /** A page of the rows that follow a position. One row more is fetched, to know whether there are `more`. */
   async page(order: KeysetOrder, from: Position | undefined, size: number): Promise<KeyedRows & { more: boolean }> {
-    const ranges = from === undefined ? allRanges(order.keys, this.#engine.dialect) : rangesAfter(order.keys, from)
+    const { dialect } = this.#engine
+    const ranges = from === undefined ? allRanges(order.keys, dialect) : rangesAfter(order.keys, from, dialect)
     let columns: readonly ResultColumn[] = []
     let rows: KeyedRow[] = []
     for (const range of ranges) {
-      const found = await this.#read(order, range, size + 1 - rows.length)
+      const found = await this.#read(order, range, size + 1)
       if (rows.length === 0) columns = found.columns
-      rows = rows.concat(found.rows)
+      rows = rows.concat(found.rows.slice(0, size + 1 - rows.length))
       if (rows.length > size) {
         await this.#checkEnd(order, rows, rows.pop() as KeyedRow)
         return { columns, rows, more: true }

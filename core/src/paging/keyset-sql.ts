@@ -31,19 +31,17 @@ export function keysetSelect(
       sql,
     )
   })
-  // Where NULL sorts last, an index serves only an ORDER BY that spells it out whole. Elsewhere, naming a key that
-  // is constant, or placing NULLs that are not there, costs a sort.
-  const known = dialect.writes.nullsSortLast ? [] : range.known
-  const terms = keys.flatMap((key, at) => {
-    if (known[at] === 'constant' && at < keys.length - 1) return []
-    const placed = movesNulls(key, dialect) && known[at] === undefined
+  // Where NULL sorts last, an index has its NULLs at one end, and serves only an ORDER BY that says the same.
+  const settled = dialect.writes.nullsSortLast ? 0 : range.settled
+  const terms = keys.map((key, at) => {
+    const placed = at >= settled && movesNulls(key, dialect)
     const direction = `${key.descending ? ' desc' : ''}${placed ? ` nulls ${key.nullsLast ? 'last' : 'first'}` : ''}`
     // In the statement's own ORDER BY, a column's name could be taken for an alias.
-    return [[...(inline === undefined ? key.sql : [{ text: `quern_key_${at}` }]), { text: direction }]]
+    return [...(inline === undefined ? key.sql : [{ text: `quern_key_${at}` }]), { text: direction }]
   })
   const where = joined(range.where, [{ text: ' and ' }])
   const orderBy = [{ text: ' order by ' }, ...joined(terms, [{ text: ', ' }]), { text: ' ' }]
-  const paging = dialect.paging.clause({ limit, ordered: true })
+  const paging = dialect.paging.clause({ limit, ordered: true, steady: true })
 
   if (inline !== undefined) {
     const { listEnd, end } = inline

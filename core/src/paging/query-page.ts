@@ -36,7 +36,7 @@ export async function queryPage<T>(
   if (outline.orderBy === outline.lock) {
     throw unpageable('queryPage needs an ORDER BY, or pages could repeat and skip rows.', text)
   }
-  const paging = dialect.paging.clause({ limit: size, offset, ordered: true })
+  const paging = dialect.paging.clause({ limit: size, offset, ordered: true, steady: maxTotal !== undefined })
   const paged = text.rewrite(text.slice(0, outline.lock), ' ', paging, text.slice(outline.lock, outline.end))
   const command = compiler.bind(paged, params, options.variables)
   const loadRelated = relatedLoader(engine, options.as, text, params, options)

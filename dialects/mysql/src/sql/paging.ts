@@ -15,6 +15,8 @@ const LONGEST_NAME = 64
 /** Paging with LIMIT and OFFSET. */
 export const paging: PagingSyntax = {
   nullsClause: false,
+  // Given `a is null and id > ?`, MariaDB looks up `a` alone and reads all its rows, and MySQL sorts them.
+  seeksByRange: true,
   clause: (rows: Paging) => standardPaging(rows, EVERY_ROW),
   count: (columns, afterWith) => selectFrom(columns, afterWith, 'select count(*) from', ''),
   // A limit on the statement itself would copy all its columns to a temporary table.
