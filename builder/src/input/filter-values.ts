@@ -86,6 +86,7 @@ export const READERS: Readonly<Partial<Record<SqlKind, ValueReader>>> = {
 
 /** It is bound as 64 bits whatever its size, so that a narrower column's type is never forced on it. */
 function readWhole(text: string): Place | undefined {
+  if (/^\d{1,18}$/.test(text)) return { at: BigInt(text) }
   const digits = /^(-?\d+)(?:\.0*)?$/.exec(plainDecimal(text.trim()) ?? '')?.[1]
   if (digits === undefined) return undefined
   const value = BigInt(digits)
