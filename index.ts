@@ -9,4 +9,6 @@ export { configFromEnv } from './src/config-from-env.js'
 // This `connect` takes the place of core's, which takes sources only.
 export { type ConnectOptions, connect, type Target } from './src/connect.js'
 export { createTenants, type TenantsOptions, type TenantTarget } from './src/create-tenants.js'
+export { migrate } from './src/migrations/migrate.js'
+export type { MigrateOptions } from './src/migrations/options.js'
 export type { ConnectionParts, DialectName, FileParts, ServerParts } from './src/parts.js'

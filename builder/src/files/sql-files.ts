@@ -16,6 +16,8 @@ export interface SqlFiles {
    * is `INVALID_STATEMENT`.
    */
   get(name: string): Renderable
+  /** Each file's own name, with any dialect's suffix, in order of path. */
+  names(): string[]
 }
 
 /** One file's name in the set, and its text. */
@@ -72,6 +74,7 @@ export function createSqlFiles(files: readonly LoadedFile[]): SqlFiles {
     }
   }
   return {
+    names: () => files.map(({ name }) => name.normalize()),
     get(name: string): Renderable {
       if (typeof name !== 'string') {
         throw new QuernError('INVALID_STATEMENT', `A SQL file's name must be a string, not ${describeValue(name)}.`)

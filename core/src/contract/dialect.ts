@@ -4,6 +4,7 @@ import type { LexicalRules } from '../sql/lexical-rules.js'
 import type { ScannedSql } from '../sql/scanned-sql.js'
 import type { ScriptStatement } from '../sql/split-statements.js'
 import type { BulkLoad, Command } from './driver.js'
+import type { MigrationSyntax } from './migrations.js'
 import type { PagingSyntax } from './paging.js'
 import type { ParameterSyntax } from './parameter-syntax.js'
 import type { Memory, ProcedureCall, ProcedureOutcome } from './procedures.js'
@@ -38,6 +39,8 @@ export interface Dialect {
   splitScript?(script: string): readonly ScriptStatement[]
   /** Runs the INSERT and gives its key, or `null` if no row was written. */
   insertKey(runner: Runner, insert: KeyedInsert): Promise<unknown>
+  /** Absent where `migrate` is not supported. */
+  readonly migrations?: MigrationSyntax
   /** Calls a procedure or function. Absent where the database has none. */
   call?(runner: Runner, call: ProcedureCall): Promise<ProcedureOutcome>
 }
@@ -76,6 +79,8 @@ export interface Runner {
   send(command: Command): Promise<RunResult>
   /** Loads a batch of rows by the driver's fastest route. False, with nothing written, where the table has none. */
   load(load: BulkLoad): Promise<boolean>
+  /** Notes the settings that these statements could change, and gives what puts them back and never fails. */
+  saveSettings?(statements: readonly string[]): Promise<() => Promise<void>>
   /** Runs `work` all or nothing: in a transaction, or in a savepoint where one is open. */
   atomically<T>(work: () => Promise<T>): Promise<T>
 }

@@ -24,6 +24,7 @@ export type ErrorCode =
   | 'POOL_TIMEOUT'
   | 'TIMEOUT'
   | 'CANCELLED'
+  | 'MIGRATION'
   | 'DATABASE'
 
 /** What an error may carry besides its code and message. */

@@ -1,5 +1,4 @@
 import type { CancelOptions } from '../api/call-options.js'
-import type { Call } from '../connections/call.js'
 import { leftOpen } from '../connections/call.js'
 import type { Scope } from '../connections/scope.js'
 import type { Dialect, Statement } from '../contract/dialect.js'
@@ -8,20 +7,17 @@ import { withCall } from '../engine/with-call.js'
 import { inSource } from '../errors/in-source.js'
 import { QuernError } from '../errors/quern-error.js'
 import type { BoundCommand } from '../params/compiler.js'
+import { splitScript } from '../params/split-script.js'
 import { onlySets, traitsOf } from '../params/traits.js'
 import { CountingSink } from '../rows/sinks.js'
-import { checkSqlLength, positionOf, scan } from '../sql/scan.js'
+import { positionOf, scan } from '../sql/scan.js'
 import type { ScriptStatement } from '../sql/split-statements.js'
-import { splitStatements } from '../sql/split-statements.js'
+import { saveSettings } from './save-settings.js'
 
 interface ScriptCommand extends BoundCommand {
   /** Whether it does nothing but change a setting. */
   readonly sets: boolean
 }
-
-type Restore = () => void | Promise<void>
-
-const RESTORING: BoundCommand = { sql: 'restore the settings', values: [], mode: 'plain', writes: false }
 
 /**
  * `executeScript`: each statement in turn, on one connection. It opens no transaction of its own. What it sets ends
@@ -44,7 +40,7 @@ export async function executeScript(
 
   let statements: readonly ScriptStatement[]
   try {
-    statements = split(text, dialect)
+    statements = splitScript(text, dialect)
   } catch (error) {
     throw at(error)
   }
@@ -54,12 +50,16 @@ export async function executeScript(
     const commands = statements.map((statement) => commandOf(statement, dialect))
     const sink = new CountingSink()
     let index = 0
-    let restore: Restore | undefined
+    let restore: (() => Promise<void>) | undefined
     try {
       // What may not run in a transaction is refused before any of the script has run.
       for (; index < commands.length && scope.transactional; index++) call.admit(commands[index] as ScriptCommand)
       index = 0
-      if (!scope.keepsSettings && !commands.every(({ sets }) => sets)) restore = await saveSettings(call, commands)
+      if (!scope.keepsSettings && !commands.every(({ sets }) => sets))
+        restore = await saveSettings(
+          call,
+          commands.map(({ sql }) => sql),
+        )
       for (; index < commands.length; index++) {
         const running = call.send(commands[index] as ScriptCommand, sink)
         if (running !== undefined) await running
@@ -68,39 +68,9 @@ export async function executeScript(
     } catch (error) {
       throw at(error, statements[index]?.offset)
     } finally {
-      if (restore !== undefined) await restoreSettings(call, restore)
+      await restore?.()
     }
   })
-}
-
-async function saveSettings(call: Call, commands: readonly ScriptCommand[]): Promise<Restore | undefined> {
-  const { session } = call.connection
-  if (session === undefined) return undefined
-  const first: BoundCommand = { sql: (commands[0] as ScriptCommand).sql, values: [], mode: 'plain', writes: false }
-  call.admit(first)
-  return await call.attempt(first, () => session.save(commands.map(({ sql }) => sql)))
-}
-
-/** It never fails: the script's own outcome is the one to report, and a connection that is cut keeps no setting. */
-async function restoreSettings(call: Call, restore: Restore): Promise<void> {
-  const { connection } = call
-  try {
-    // The rollback of a transaction that the script left open could undo the restoring.
-    if (!call.scope.pinned && connection.inTransaction) await call.control('rollback')
-    if (connection.alive) await call.attempt(RESTORING, restore, true)
-  } catch {
-    connection.destroy()
-  }
-}
-
-function split(text: string, dialect: Dialect): readonly ScriptStatement[] {
-  checkSqlLength(text)
-  const nul = text.indexOf('\0')
-  if (nul !== -1) {
-    const message = `The script has a NUL character at ${positionOf(text, nul)}. If its file is UTF-16, read it with loadSql.`
-    throw new QuernError('INVALID_STATEMENT', message)
-  }
-  return dialect.splitScript?.(text) ?? splitStatements(scan(text, dialect.lexical))
 }
 
 function commandOf({ text, data }: ScriptStatement, dialect: Dialect): ScriptCommand {

@@ -11,6 +11,7 @@ import type { BoundCommand } from '../params/compiler.js'
 import { CountingSink, SetSink } from '../rows/sinks.js'
 import type { Params } from '../sql/fragment.js'
 import { atomically } from '../transactions/atomically.js'
+import { saveSettings } from './save-settings.js'
 
 /** Holds a connection for a dialect's or a repository's job of several statements. */
 export function withRunner<T>(
@@ -56,6 +57,10 @@ class CallRunner implements Runner {
     const running = this.#call.send(command, sink)
     if (running !== undefined) await running
     return sink.result()
+  }
+
+  saveSettings(statements: readonly string[]): Promise<() => Promise<void>> {
+    return saveSettings(this.#call, statements)
   }
 
   async atomically<T>(work: () => Promise<T>): Promise<T> {

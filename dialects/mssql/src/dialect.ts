@@ -2,6 +2,7 @@ import type { Dialect } from '@quern/core/extend'
 import { call } from './procedures/call.js'
 import { insertKey } from './sql/insert-key.js'
 import { lexical } from './sql/lexical.js'
+import { migrations } from './sql/migrations.js'
 import { paging } from './sql/paging.js'
 import { quote } from './sql/quote.js'
 import { likeIgnoringCase, search } from './sql/search.js'
@@ -18,6 +19,7 @@ export const dialect: Dialect = {
   paging,
   transactions,
   writes,
+  migrations,
   quote,
   likeIgnoringCase,
   search,

@@ -1,6 +1,7 @@
 import { type Dialect, returningKey } from '@quern/core/extend'
 import { call } from './procedures/call.js'
 import { lexical } from './sql/lexical.js'
+import { migrations } from './sql/migrations.js'
 import { paging } from './sql/paging.js'
 import { quote } from './sql/quote.js'
 import { likeIgnoringCase, search } from './sql/search.js'
@@ -17,6 +18,7 @@ export const dialect: Dialect = {
   paging,
   transactions,
   writes,
+  migrations,
   quote,
   likeIgnoringCase,
   search,

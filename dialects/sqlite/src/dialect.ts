@@ -1,5 +1,6 @@
 import { type Dialect, returningKey } from '@quern/core/extend'
 import { lexical } from './sql/lexical.js'
+import { migrations } from './sql/migrations.js'
 import { paging } from './sql/paging.js'
 import { quote } from './sql/quote.js'
 import { likeIgnoringCase, search } from './sql/search.js'
@@ -16,6 +17,7 @@ export const dialect: Dialect = {
   paging,
   transactions,
   writes,
+  migrations,
   quote,
   likeIgnoringCase,
   search,

@@ -1,0 +1,34 @@
+import type { Entry } from './ledger.js'
+import type { Migration } from './migration.js'
+import { refusal } from './migration.js'
+import { compareNames, isRepeatable } from './names.js'
+
+/** The migrations still to run, in order. Throws `MIGRATION` where the files and the record disagree. */
+export function pendingOf(
+  migrations: readonly Migration[],
+  entries: ReadonlyMap<string, Entry>,
+  outOfOrder: boolean,
+): Migration[] {
+  const pending: Migration[] = []
+  for (const migration of migrations) {
+    const entry = entries.get(migration.name)
+    if (entry === undefined || entry.done !== null) pending.push(migration)
+    else if (entry.checksum === migration.checksum) continue
+    else if (isRepeatable(migration.name)) pending.push(migration)
+    else
+      throw refusal(
+        `${migration.source} has changed since it was applied. Put it back as it was, and make the change in a new file.`,
+      )
+  }
+  const fresh = pending.find(({ name }) => !entries.has(name) && !isRepeatable(name))
+  const later = fresh && [...entries.keys()].find((name) => !isRepeatable(name) && compareNames(fresh.name, name) < 0)
+  if (fresh !== undefined && later !== undefined && !outOfOrder) {
+    throw refusal(
+      `${fresh.source} is new, but sorts before "${later}", which has been applied. Rename it, or allow that with outOfOrder.`,
+    )
+  }
+  // What is half done is finished first.
+  const unfinished = [...entries.values()].find(({ done }) => done !== null)
+  const resumed = pending.filter(({ name }) => name === unfinished?.name)
+  return [...resumed, ...pending.filter((migration) => !resumed.includes(migration))]
+}

@@ -1,0 +1,25 @@
+import type { Entry } from './ledger.js'
+import { finished } from './ledger.js'
+import type { Script } from './migration.js'
+import { refusal } from './migration.js'
+import type { Job } from './statements.js'
+import { kindOf, runStep, withOwnSettings } from './statements.js'
+
+/** Runs a migration in the open transaction, which also takes its entry. */
+export async function runWhole(job: Job, script: Script, entry: Entry | undefined): Promise<void> {
+  const { runner, ledger } = job
+  await withOwnSettings(job, script, async () => {
+    for (const step of script.steps) {
+      // Files for other tools often open and commit a transaction of their own. This one serves in its place.
+      const kind = kindOf(step, runner.dialect)
+      if (kind === 'begin' || kind === 'commit') continue
+      await runStep(runner, step)
+      if (!runner.inTransaction) {
+        throw refusal(
+          `The statement at ${step.where()} ended the migration's transaction, so it may be partly applied. Start the file with "-- quern: no-transaction".`,
+        )
+      }
+    }
+  })
+  await ledger.write(finished(script), entry === undefined)
+}
