@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process'
 import { readFileSync, rmSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
+import { buildSync } from 'esbuild'
 
 const root = fileURLToPath(new URL('..', import.meta.url))
 const clean = process.argv.includes('--clean')
@@ -20,4 +21,17 @@ const { status } = spawnSync(`${turbo} && node scripts/build-package.mjs tsconfi
   stdio: ['ignore', 2, 2],
   env: { ...process.env, TURBO_TELEMETRY_DISABLED: '1', TURBO_TELEMETRY_MESSAGE_DISABLED: '1' },
 })
-process.exit(status ?? 1)
+if (status !== 0) process.exit(status ?? 1)
+
+// The command is a file of its own beside the library, which it imports by name.
+buildSync({
+  entryPoints: [join(root, 'cli/src/main.ts')],
+  tsconfig: join(root, 'tsconfig.base.json'),
+  outfile: join(root, 'dist/cli.js'),
+  bundle: true,
+  packages: 'external',
+  platform: 'node',
+  format: 'esm',
+  target: 'node20.19',
+  logLevel: 'warning',
+})
