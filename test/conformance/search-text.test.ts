@@ -6,7 +6,7 @@ import { idsOf } from '../support/tracks.js'
 
 const SONGS = [
   ['Água Viva', 'Кино'],
-  ['Agua fria', null],
+  ['Agua fria sık', null],
   ['ΟΔΥΣΣΕΥΣ', 'Łódź Øresund Đà Nẵng'],
   ['viva agua', 'IŞIK'],
   ['Cafe\u0301 noir', 'ᲡᲐᲥᲐᲠᲗᲕᲔᲚᲝ 𐐀'],
@@ -34,6 +34,7 @@ describeTargets('search beyond ASCII', (t) => {
     ['É.*[X]^$\\?-', {}, [6]],
     ['é.+', {}, []],
     ['é_', {}, []],
+    ['SIK', {}, []],
     ['agua', IGNORE, [1, 2, 4]],
     ['ÁGUA', IGNORE, [1, 2, 4]],
     ['lodz oresund da nang', IGNORE, [3]],

@@ -22,8 +22,10 @@ function matchOf({ word, atStart = false, ignoreAccents }: Wanted, specials: str
   const letters: (readonly string[])[] = []
   let pattern = atStart ? '' : '%'
   let foldsBeyondAscii = false
+  // In a word that is all ASCII, I is only the capital of i, as it is to a LIKE.
+  const ascii = /^[ -~]*$/.test(word)
   for (const char of word) {
-    const forms = caseForms(char)
+    const forms = caseForms(ascii ? char.toLowerCase() : char)
     letters.push(forms)
     pattern += specials.includes(char) ? `!${char}` : char
     foldsBeyondAscii ||= char > '\x7f' && forms.length > 1
