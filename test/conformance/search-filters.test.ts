@@ -114,7 +114,7 @@ describeTargets('filterBy', (t) => {
     expect(await run(grouped.without('qty'))).toEqual([1, 2, 3, 4])
   })
 
-  describe.runIf(t.is('mysql')).each(['latin1', 'utf8mb3'])('on a %s column', (charset) => {
+  describe.each(t.is('mysql') ? ['latin1', 'utf8mb3'] : [])('on a %s column', (charset) => {
     t.schema(`create table ${charset} (id integer, name varchar(20) character set ${charset}, key (name));
       insert into ${charset} values (1, 'Água'), (2, '?')`)
 
