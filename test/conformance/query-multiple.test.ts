@@ -69,7 +69,6 @@ describeTargets('queryMultiple', (t) => {
     await using db = connect(proxy.url, { pool: { max: 1 } })
     const sql = 'select name from item where id = @id; select @id + 1 as next; select * from item where id in @ids'
     await db.queryMultiple(sql, { id: 1, ids: [1] })
-    const oneAtATime = t.is('mysql') && !/MariaDB/.test(String(await db.executeScalar('select version()')))
     let trips = 0
     let last = 'server'
     proxy.judge = (_chunk, from) => {
@@ -83,7 +82,7 @@ describeTargets('queryMultiple', (t) => {
       [{ next: 3 }],
       [{ id: 3, name: 'three' }],
     ])
-    expect(trips).toBe(oneAtATime ? 3 : 1)
+    expect(trips).toBe(1)
   })
 
   it('decodes values as query does', async () => {

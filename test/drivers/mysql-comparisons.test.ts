@@ -147,6 +147,16 @@ describeTargets(
       expect(plan.length > 1 && access.key === null ? access.possible_keys : access.key).toBe(key)
     })
 
+    it('scans nothing for a number beyond its range, and sorts by its index', async () => {
+      await t.db.executeScript(`create table part (id integer primary key, a tinyint, key (a, id));
+        insert into part select id, id % 3 from item where id < 1000; analyze table part`)
+      const explain = (rest, v) =>
+        t.db.querySingle(`explain format = traditional select * from part where ${rest}`, { v })
+      for (const rest of ['id = @v', 'a = @v'])
+        expect(['ALL', 'index']).not.toContain((await explain(rest, 3_000_000_000)).type)
+      expect((await explain('a = @v order by a, id limit 20', 1)).Extra).not.toContain('filesort')
+    })
+
     it('is assigned as a number', async () => {
       await t.db.execute('update item set ratio = 10, item.bits = @v where id = 10', { v: 7 })
       await t.db.execute('insert into item (id) values (11) on duplicate key update bits = @v', { v: 7 })
@@ -172,6 +182,17 @@ describeTargets(
         expect(value === 200 ? Buffer.from([value]) : value).toEqual(Buffer.from([200]))
       },
     )
+
+    it('reads dates, times and whole decimals at their edges', async () => {
+      const values = {
+        date: ['0001-01-01', '0999-10-30', '2024-02-29', '2031-02-28', '9999-12-31'],
+        'time(6)': ['00:00:00', '-00:00:00.000001', '09:05:07.25', '100:00:00', '-838:59:58.01'],
+        'decimal(30, 0)': [0, -7, 999_999_999_999_999, -99_999_999_999_999, 2 ** 53 - 1, 2n ** 53n + 1n],
+      }
+      for (const [type, list] of Object.entries(values)) {
+        for (const v of list) expect(await t.db.executeScalar(`select cast(@v as ${type})`, { v: String(v) })).toBe(v)
+      }
+    })
 
     it('reads bits that look like a digit as they are', async () => {
       for (const select of ['bits', 'max(bits)']) {

@@ -31,6 +31,8 @@ describeTargets(
       await proxy[Symbol.asyncDispose]()
     })
     const warm = async (work) => {
+      // A page's count is first prepared on its second run.
+      await work()
       await work()
       return proxy.count(work)
     }
@@ -107,5 +109,5 @@ describeTargets(
       expect([await total(), await total()]).toEqual([3, 3])
     })
   },
-  ['postgres'],
+  ['postgres', 'mysql'],
 )

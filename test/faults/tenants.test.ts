@@ -31,5 +31,5 @@ describeTargets(
       },
     )
   },
-  ['postgres'],
+  ['postgres', 'mysql'],
 )

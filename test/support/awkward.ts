@@ -22,7 +22,6 @@ export const AWKWARD_POSTGRES: Readonly<Record<string, string | number>> = {
   timezone: 'Pacific/Marquesas',
   client_encoding: 'LATIN1',
   datestyle: 'German,DMY',
-  intervalstyle: 'sql_standard',
   extra_float_digits: -3,
   bytea_output: 'escape',
   standard_conforming_strings: 'off',

@@ -4,7 +4,7 @@ import { rejection } from '../support/failure.js'
 import { describeTargets } from '../support/targets.js'
 
 const Note = entity('note', { body: column.text().key() })
-const SERVERS = ['postgres']
+const SERVERS = ['postgres', 'mysql']
 
 describeTargets(
   'tenants with a schema each',

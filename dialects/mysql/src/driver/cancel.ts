@@ -8,25 +8,38 @@ const UNKNOWN_THREAD = 1094
 /** One address may lead to several servers in turn. */
 const MOST_TRIES = 4
 /** The upper bits of a short UUID are the time at which the server started. */
-const IDENTITY = 'select md5(concat_ws(0, @@hostname, @@port, @@server_id, @@datadir, uuid_short() >> 24)) limit 1'
+const IDENTITY = 'md5(concat_ws(0, @@hostname, @@port, @@server_id, @@datadir, uuid_short() >> 24))'
 
-/** Gives what stops a link's statement, from a connection of its own that does not wait for a pool. */
-export async function canceller(mysql2: Mysql2, link: Link): Promise<() => Promise<void>> {
-  const [[server] = []] = await link.ask(IDENTITY).catch((error: unknown) => {
+/** The server behind a link. */
+export interface Peer {
+  /** False where something between them answers in its own name, as a proxy does. */
+  readonly direct: boolean
+  /** Stops the link's statement or session, from a connection of its own that does not wait for a pool. */
+  kill(what: 'query' | 'connection'): Promise<void>
+}
+
+/** Asks a new link who its server is. */
+export async function peerOf(mysql2: Mysql2, link: Link): Promise<Peer> {
+  const { client } = link
+  const asking = link.ask(`select ${IDENTITY}, connection_id(), @@version limit 1`)
+  const [[server, id, version] = []] = await asking.catch((error: unknown) => {
     if (!link.alive) throw error
     // A server that only speaks the protocol may not know these names. Its statements are stopped by a cut.
     return []
   })
-  return async () => {
-    for (let tries = 0; tries < MOST_TRIES && server != null; tries++) {
-      if (await killQuery(mysql2, link.client, server)) return
-    }
-    throw new Error('The server that runs the statement could not be reached.')
+  return {
+    direct: id === String(client.threadId) && client._handshakePacket.serverVersion.endsWith(String(version)),
+    async kill(what): Promise<void> {
+      for (let tries = 0; tries < MOST_TRIES && server != null; tries++) {
+        if (await killAt(mysql2, client, server, what)) return
+      }
+      throw new Error('The server that runs the statement could not be reached.')
+    },
   }
 }
 
 /** False if it reached another server, where the same number is a stranger's connection. */
-async function killQuery(mysql2: Mysql2, client: Client, server: string): Promise<boolean> {
+async function killAt(mysql2: Mysql2, client: Client, server: string, what: string): Promise<boolean> {
   const config = Object.assign(Object.create(Object.getPrototypeOf(client.config)), client.config)
   const other = await connected(new mysql2.Connection({ config }))
   other.stream.setTimeout(KILL_MS, () => other.stream.destroy())
@@ -37,8 +50,8 @@ async function killQuery(mysql2: Mysql2, client: Client, server: string): Promis
       )
     })
   try {
-    if (String(await ask(IDENTITY)) !== server) return false
-    await ask(`kill query ${client.threadId}`)
+    if (String(await ask(`select ${IDENTITY} limit 1`)) !== server) return false
+    await ask(`kill ${what} ${client.threadId}`)
     return true
   } finally {
     await end(other)

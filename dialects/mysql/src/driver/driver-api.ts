@@ -22,14 +22,6 @@ export interface QueuedCommand {
   onResult(error: Error): void
 }
 
-/** A statement that the driver has prepared. */
-export interface ServerStatement {
-  readonly id: number
-  readonly parameterCount: number
-  parameters: { readonly columnType: number }[]
-  close(): void
-}
-
 /**
  * The parts of a `mysql2` connection that are used. Its command queue is not public: Quern puts its own commands in
  * it, to read rows straight from their packets, and leaves logging in, TLS, compression and framing to the driver.
@@ -37,16 +29,17 @@ export interface ServerStatement {
 export interface Client extends EventEmitter {
   readonly stream: Socket
   readonly threadId: number
-  readonly config: { readonly clientFlags: number; readonly charsetNumber: number }
+  readonly config: { readonly clientFlags: number; readonly charsetNumber: number; readonly compress?: boolean }
   readonly serverCapabilityFlags: number
   readonly _handshakePacket: { readonly serverVersion: string }
   /** What `addCommand` is once the client has been ended. */
   readonly _addCommandClosedState: unknown
   serverStatus: number
+  sequenceId: number
   _resetSequenceId(): void
   addCommand(command: QueuedCommand): void
   writePacket(packet: OutgoingPacket): void
-  prepare(sql: string, done: (error: Error | null, statement: ServerStatement) => void): void
+  write(bytes: Buffer): void
   query(options: object, done: (error: Error | null, rows: unknown) => void): void
   connect(done: (error: Error | null) => void): void
   end(done: () => void): void

@@ -6,13 +6,13 @@ import {
   type ResolvedSettings,
 } from '@quern/core/extend'
 import { Layouts } from '../rows/layouts.js'
-import { canceller } from './cancel.js'
+import { type Peer, peerOf } from './cancel.js'
 import { connected, end, loadDriver, refused } from './client.js'
-import { Comparisons } from './comparisons.js'
 import { MysqlConnection } from './connection.js'
 import type { Client, Mysql2, Pool } from './driver-api.js'
 import { explain } from './explain.js'
 import { Link } from './link.js'
+import { type State, stateOf } from './state.js'
 
 const FOUND_ROWS = 2
 /** Character sets that utf8mb4 takes the place of, since it holds all that they do. */
@@ -20,9 +20,8 @@ const NARROWER = /^(utf-?8|utf8mb3|ascii|binary)(_|$)/i
 
 /** What is kept of a connection of the caller's pool between its loans. */
 interface Borrowed {
-  readonly link: Link
-  readonly comparisons: Comparisons
-  cancel: (() => Promise<void>) | undefined
+  readonly state: State
+  peer: Peer | undefined
   loans: number
 }
 
@@ -42,16 +41,20 @@ export function ownDriver({ options, withoutTls }: ResolvedSettings, { prepare }
       if (withoutTls === undefined || (error as { code?: unknown }).code !== 'HANDSHAKE_NO_SSL_SUPPORT') throw error
       return connected(mysql2.createConnection(pinned(withoutTls)))
     })
-    const link = new Link(client, layouts, prepare, true)
+    const link = new Link(client, layouts, true)
+    const state = stateOf(link, prepare)
     const close = async (): Promise<void> => {
       if (link.alive) await end(client)
       link.lose(new Error('The connection has been closed.'))
     }
     try {
       checkSettings(client, layouts)
-      await link.session.establish(collationOf(mysql2, client))
-      const cancel = await canceller(mysql2, link)
-      return new MysqlConnection(link, new Comparisons(link), { reused: false, cancel, close })
+      await state.session.establish(collationOf(mysql2, client), (options.database as string | undefined) || undefined)
+      const peer = await peerOf(mysql2, link)
+      // `prepare: false` is what a pooler asks for. Compressed packets are numbered otherwise.
+      link.pipelines = prepare && peer.direct && !client.config.compress
+      link.kill = (): Promise<void> => peer.kill('connection')
+      return new MysqlConnection(state, { reused: false, cancel: () => peer.kill('query'), close })
     } catch (error) {
       link.lose(error)
       throw error
@@ -75,26 +78,30 @@ export function borrowingDriver(pool: Pool, { prepare }: DriverSettings): Driver
     const resets = pool.config?.resetOnRelease === true
     let borrowed = known.get(client)
     if (borrowed === undefined) {
-      const link = new Link(client, layouts, prepare && !resets, false)
+      const link = new Link(client, layouts, false)
       link.onLost = (): void => void known.delete(client)
-      borrowed = { link, comparisons: new Comparisons(link), cancel: undefined, loans: 0 }
+      borrowed = { state: stateOf(link, prepare && !resets), peer: undefined, loans: 0 }
       known.set(client, borrowed)
     }
-    const { link, comparisons } = borrowed
+    const { state } = borrowed
     try {
       // This also waits for what the owner has queued on a new connection, such as SET NAMES.
-      if (borrowed.loans < (resets ? 2 : 1)) await link.session.inherit()
+      if (borrowed.loans < (resets ? 2 : 1)) await state.session.inherit()
       checkSettings(client, layouts)
-      borrowed.cancel ??= await canceller(mysql2, link)
+      borrowed.peer ??= await peerOf(mysql2, state.link)
     } catch (error) {
       client.release()
       throw error
     }
     const reused = borrowed.loans++ > 0 && !resets
-    return new MysqlConnection(link, comparisons, { reused, cancel: borrowed.cancel, close: () => client.release() })
+    const { peer } = borrowed
+    return new MysqlConnection(state, { reused, cancel: () => peer.kill('query'), close: () => client.release() })
   }
   const close = (): void => {
-    for (const { link } of known.values()) link.detach()
+    for (const { state } of known.values()) {
+      state.executor.clear()
+      state.link.detach()
+    }
     known.clear()
   }
   return { borrowed: true, maxConnections: pool.config?.connectionLimit || undefined, open, explain, close }

@@ -1,9 +1,9 @@
-import { QuernError, type ResultSink } from '@quern/core/extend'
+import { CountingSink, QuernError, type ResultSink } from '@quern/core/extend'
 import { afterString, afterVarint, uint16, varint } from '../rows/bytes.js'
 import type { Layouts } from '../rows/layouts.js'
-import type { Client, OutgoingPacket, Packet, QueuedCommand } from './driver-api.js'
-import { emptyRequest } from './messages.js'
-import type { Session } from './session.js'
+import type { Client, Packet } from './driver-api.js'
+import { emptyRequest, type Request } from './messages.js'
+import type { Step } from './pipeline.js'
 import type { Statement } from './statements.js'
 
 const [OK, LOCAL_FILE, END, ERROR] = [0, 0xfb, 0xfe, 0xff]
@@ -14,14 +14,21 @@ const CHANGED_VARIABLE = 0
 /** The first number of an INSERT's summary is its count of records, in any language. */
 const RECORDS = /\d+/
 
-/** Sends one request through the driver's queue, and gives the replies to a sink. */
-export class Exchange implements QueuedCommand {
-  readonly #request: OutgoingPacket
-  readonly #statement: Statement
+/** Is told what statements do to the session. */
+export interface Watcher {
+  /** The server reports that a variable has changed; with no name, that any may have. */
+  changed(name?: string): void
+  ran(statement: Statement, failed: boolean): void
+}
+
+/** A request that runs a statement, whose replies go to a sink. */
+export class Exchange implements Step {
+  readonly request: Request
+  readonly statement: Statement
+  error: unknown
   readonly #layouts: Layouts
-  readonly #sink: ResultSink
-  readonly #session: Session
-  readonly #done: (error: unknown) => void
+  readonly #watcher: Watcher | undefined
+  #sink: ResultSink
   #state: 'result' | 'columns' | 'rows' = 'result'
   #columns = 0
   #seen = 0
@@ -30,34 +37,27 @@ export class Exchange implements QueuedCommand {
   #refusal: QuernError | undefined
 
   constructor(
-    request: OutgoingPacket,
+    request: Request,
     statement: Statement,
     layouts: Layouts,
     sink: ResultSink,
-    session: Session,
-    done: (error: unknown) => void,
+    watcher: Watcher | undefined,
   ) {
-    this.#request = request
-    this.#statement = statement
+    this.request = request
+    this.statement = statement
     this.#layouts = layouts
     this.#sink = sink
-    this.#session = session
-    this.#done = done
+    this.#watcher = watcher
   }
 
-  execute(packet: Packet | undefined, client: Client): boolean {
-    if (!packet) {
-      client._resetSequenceId()
-      client.writePacket(this.#request)
-      return false
-    }
+  read(packet: Packet, client: Client): boolean {
     const { buffer, offset, end } = packet
     const first = buffer[offset]
     if (first === ERROR) return this.#finish(packet.asError('utf8'))
     if (this.#state === 'rows') {
       if (first === END && end - offset <= LONGEST_END) return this.#endRows(uint16(buffer, offset + 3), client)
       this.#sink.add(buffer, offset)
-      if (this.#statement.counting !== 'none') this.#sink.matched++
+      if (this.statement.counting !== 'none') this.#sink.matched++
     } else if (this.#state === 'columns') {
       if (this.#seen < this.#columns) this.#column(buffer, offset, end)
       else this.#beginRows()
@@ -69,20 +69,20 @@ export class Exchange implements QueuedCommand {
       this.#state = 'columns'
       this.#columns = varint(buffer, offset) as number
       this.#seen = 0
-      this.#definitions = this.#statement.description?.definitions.length === this.#columns ? undefined : []
+      this.#definitions = this.statement.description?.definitions.length === this.#columns ? undefined : []
     }
     return false
   }
 
-  onResult(error: Error): void {
-    this.#done(error)
+  mute(): void {
+    this.#sink = new CountingSink()
   }
 
   /** The server prepares a statement again by itself after a schema change, so its columns are checked on every run. */
   #column(buffer: Buffer, start: number, end: number): void {
     const index = this.#seen++
     if (this.#definitions === undefined) {
-      const known = this.#statement.description?.definitions as Buffer[]
+      const known = this.statement.description?.definitions as Buffer[]
       if (sameBytes(known[index] as Buffer, buffer, start, end)) return
       this.#definitions = known.slice(0, index)
     }
@@ -90,13 +90,9 @@ export class Exchange implements QueuedCommand {
   }
 
   #beginRows(): void {
-    const statement = this.#statement
+    const statement = this.statement
     if (this.#definitions !== undefined || statement.description === undefined) {
-      statement.description = this.#layouts.describe(
-        this.#definitions ?? [],
-        statement.prepared !== undefined,
-        statement.windowed,
-      )
+      statement.description = this.#layouts.describe(this.#definitions ?? [], statement.prepared, statement.windowed)
     }
     this.#state = 'rows'
     this.#sink.begin(statement.description.layout)
@@ -107,7 +103,7 @@ export class Exchange implements QueuedCommand {
     const id = afterVarint(buffer, start + 1)
     const status = afterVarint(buffer, id)
     const summary = status + 4
-    const { counting } = this.#statement
+    const { counting } = this.statement
     const affected = Number(varint(buffer, start + 1))
     if (counting === 'rows') this.#sink.matched += affected
     else if (counting === 'upsert') {
@@ -124,13 +120,13 @@ export class Exchange implements QueuedCommand {
   /** Each change is a byte for its kind, and its data. That of a variable starts with the name. */
   #readChanges(buffer: Buffer, start: number, end: number): void {
     for (let at = afterVarint(buffer, start); at < end; at = afterString(buffer, at + 1)) {
-      if (buffer[at] === CHANGED_VARIABLE) this.#session.changed(textAt(buffer, afterVarint(buffer, at + 1)))
+      if (buffer[at] === CHANGED_VARIABLE) this.#watcher?.changed(textAt(buffer, afterVarint(buffer, at + 1)))
     }
   }
 
   /** The end of rows has no room to say what changed. */
   #endRows(status: number, client: Client): boolean {
-    if ((status & SESSION_CHANGED) !== 0) this.#session.changed()
+    if ((status & SESSION_CHANGED) !== 0) this.#watcher?.changed()
     return this.#endResult(status, client)
   }
 
@@ -141,7 +137,8 @@ export class Exchange implements QueuedCommand {
   }
 
   #finish(error: unknown): true {
-    this.#done(error)
+    this.error = error
+    this.#watcher?.ran(this.statement, error !== undefined)
     return true
   }
 }

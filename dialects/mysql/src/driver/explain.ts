@@ -53,6 +53,12 @@ export function isFatal(error: unknown): boolean {
   return !(error instanceof QuernError) && (fatal === true || sqlState === undefined)
 }
 
+/** Whether a statement was stopped, or ran out of time. */
+export function wasWaiting(error: unknown): boolean {
+  const code = CODES[errnoOf(error) ?? 0]
+  return code === 'CANCELLED' || code === 'TIMEOUT'
+}
+
 /** Notes that the session outlived an error: a SIGNAL or a federated table can give the number of one that ends it. */
 export function noteSurvival(error: unknown): unknown {
   return endsConnection(error) ? Object.assign(error as Error, { survived: true }) : error
@@ -68,11 +74,11 @@ function endsConnection(error: unknown): boolean {
  * Whether a statement did nothing because the server has dropped it, as it does when a pool's owner resets, or could
  * not prepare it again. A routine can fail with the same numbers, after it has written.
  */
-export function isStale(error: unknown, { atomic, prepared }: Statement): boolean {
+export function isStale(error: unknown, { atomic }: Statement, id: number): boolean {
   const { errno, sqlState, message = '' } = error as MysqlError
   if (sqlState !== 'HY000') return false
   if (errno === NEEDS_PREPARING) return atomic && message.includes('re-prepared')
-  return errno === UNKNOWN_STATEMENT && message.includes(`(${prepared?.id})`) && /stmt_(execute|precheck)/.test(message)
+  return errno === UNKNOWN_STATEMENT && message.includes(`(${id})`) && /stmt_(execute|precheck)/.test(message)
 }
 
 /** One of `mysql2`'s errors in Quern's terms. */

@@ -1,5 +1,3 @@
-import type { Statement } from './statements.js'
-
 /** By the protocol's numbers. */
 const EXACT_TYPES = new Set([1, 2, 3, 8, 9, 13, 246])
 const FLOAT_TYPES = new Set([4, 5])
@@ -11,7 +9,7 @@ const PLAIN_TIME = /^(\d{4}-\d\d-\d\d)? ?(\d\d:\d\d:\d\d(\.\d+)?)?$/
  * Whether these values are of the kinds that the statement has had, which it then notes. Once MySQL has had a number
  * for a parameter it turns later text into one, and once it has had a fraction it rounds long integers.
  */
-export function takesKinds({ kinds }: Statement, values: readonly unknown[]): boolean {
+export function takesKinds(kinds: Uint8Array, values: readonly unknown[]): boolean {
   for (let at = 0; at < kinds.length; at++) {
     const kind = kindOf(values[at])
     if (kind !== 0 && kinds[at] !== 0 && kinds[at] !== kind) return false
@@ -32,7 +30,7 @@ export function kindOf(value: unknown): number {
  * Whether MySQL would change a text, as it does '007', by turning it into the type that its parameter had when the
  * statement was prepared. It does so before it notices that the column has since become text.
  */
-export function wouldAlter({ expected }: Statement, values: readonly unknown[]): boolean {
+export function wouldAlter(expected: Uint8Array, values: readonly unknown[]): boolean {
   for (let at = 0; at < expected.length; at++) {
     const value = values[at]
     if (typeof value !== 'string') continue

@@ -3,10 +3,10 @@ import { CountingSink, chunkRows, loadStatement, TypedValue } from '@quern/core/
 import { quote } from '../sql/quote.js'
 import { encode } from '../values/encode.js'
 import { parameters } from '../values/parameters.js'
-import type { Link } from './link.js'
+import type { Executor } from './executor.js'
 
 /** Prepared multi-row INSERTs: LOAD DATA LOCAL would turn errors into warnings, and lets a server ask for files. */
-export async function loadRows(load: BulkLoad, link: Link): Promise<number> {
+export async function loadRows(load: BulkLoad, executor: Executor): Promise<number> {
   const { columns, rows } = load
   const insert = loadStatement(load, quote)
   const sink = new CountingSink()
@@ -26,7 +26,7 @@ export async function loadRows(load: BulkLoad, link: Link): Promise<number> {
       }
       // These values were made while the server worked on the last.
       if (running !== undefined) await running
-      running = link.run({ sql, values, mode: 'cached', writes: true }, sink)
+      running = executor.run({ sql, values, mode: 'cached', writes: true }, sink)
     }
   } finally {
     await running

@@ -1,6 +1,6 @@
 import type { OutgoingPacket } from './driver-api.js'
 
-const [QUERY, EXECUTE] = [3, 23]
+const [QUERY, PREPARE, EXECUTE, CLOSE, RESET] = [3, 22, 23, 25, 31]
 const [DOUBLE, NULL, BIGINT, BLOB, TEXT] = [5, 6, 8, 252, 253]
 const UNSIGNED = 0x80
 const HAS_PARAMETER_COUNT = 8
@@ -40,7 +40,27 @@ export function emptyRequest(): Request {
 
 /** COM_QUERY. `attributes` says that the connection has agreed on query attributes, of which it then carries none. */
 export function queryRequest(sql: string, attributes: boolean): Request {
-  const head = attributes ? [QUERY, 0, 1] : [QUERY]
+  return textRequest(attributes ? [QUERY, 0, 1] : [QUERY], sql)
+}
+
+/** COM_STMT_PREPARE. */
+export function prepareRequest(sql: string): Request {
+  return textRequest([PREPARE], sql)
+}
+
+/** COM_STMT_CLOSE, which has no reply. */
+export function closeRequest(id: number): Request {
+  const request = textRequest([CLOSE, 0, 0, 0, 0], '')
+  putInt32(request.buffer, HEADER + 1, id)
+  return request
+}
+
+/** COM_RESET_CONNECTION. */
+export function resetRequest(): Request {
+  return textRequest([RESET], '')
+}
+
+function textRequest(head: readonly number[], sql: string): Request {
   const bytes = Buffer.allocUnsafe(HEADER + head.length + Buffer.byteLength(sql))
   bytes.set(head, HEADER)
   bytes.write(sql, HEADER + head.length)

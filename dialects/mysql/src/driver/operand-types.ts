@@ -3,11 +3,11 @@ import type { Comparand } from '../sql/comparands.js'
 import { lexical } from '../sql/lexical.js'
 import { type Edit, edited } from '../sql/operands.js'
 import type { Pair, TableSite } from '../sql/table-sites.js'
+import type { OperandType } from '../values/comparison-plan.js'
+import type { Executor } from './executor.js'
 import { errnoOf, explain } from './explain.js'
 import type { Link } from './link.js'
-
-/** What a value is compared with. */
-export type OperandType = 'text' | 'integer' | 'time' | 'other'
+import type { Step } from './pipeline.js'
 
 const [ILLEGAL_TYPES, ILLEGAL_COLLATIONS] = [4078, 1270]
 const PAGING = /^(limit|offset|first|next)$/
@@ -19,7 +19,7 @@ const TEXT_TYPES = [15, 247, 248, 249, 250, 251, 252, 253, 254]
 const TIME_TYPE = 11
 
 /** MySQL reports a type for each parameter, which it takes from the other operand. */
-export function reportedType(parameters: readonly number[], { positions }: Comparand): OperandType {
+export function reportedType(parameters: Uint8Array, { positions }: Comparand): OperandType {
   const type = parameters[positions[0] as number] as number
   if (TEXT_TYPES.includes(type)) return 'text'
   return INTEGER_TYPES.includes(type) ? 'integer' : type === TIME_TYPE ? 'time' : 'other'
@@ -29,19 +29,34 @@ export function reportedType(parameters: readonly number[], { positions }: Compa
  * MariaDB reports none, but names an operand's type as it refuses to compare it with a row. It is asked in plain text
  * where that works, since a refused PREPARE shows in the server's counters as a statement that was never closed.
  */
-export async function probedType(link: Link, sql: string, { offsets }: Comparand): Promise<OperandType> {
+export function rowProbe(link: Link, sql: string, { offsets }: Comparand): Step {
+  return Object.assign(link.query(`explain ${withRowAt(sql, offsets[0] as number)}`), { optional: true })
+}
+
+/** The type that a probe's error names, if it names one. */
+export function namedType(error: unknown): OperandType | undefined {
+  if (error === undefined || errnoOf(error) !== ILLEGAL_TYPES) return undefined
+  const { message } = error as Error
+  return TEXT_NAME.test(message) ? 'text' : INTEGER_NAME.test(message) ? 'integer' : 'other'
+}
+
+/** An operand's type, given the error of its `rowProbe`. */
+export async function probedType(
+  executor: Executor,
+  sql: string,
+  { offsets }: Comparand,
+  rowError: unknown,
+): Promise<OperandType> {
+  if (rowError !== undefined && !isComplaint(rowError)) throw rowError
+  const named = namedType(rowError)
+  if (named !== undefined) return named
+  // In a tuple, a BETWEEN or a CASE it takes a point, which only text may be compared with.
   const offset = offsets[0] as number
-  let error = await refusal(link.ask(`explain ${withRowAt(sql, offset)}`))
-  if (error === undefined || errnoOf(error) !== ILLEGAL_TYPES) {
-    // In a tuple, a BETWEEN or a CASE it takes a point, which only text may be compared with.
-    error = await refusal(link.parameterTypes(edited(sql, [[offset, offset + 1, 'point(0, 0)']])))
-  }
-  if (error === undefined) return 'text'
-  if (errnoOf(error) === ILLEGAL_TYPES) {
-    return TEXT_NAME.test(error.message) ? 'text' : INTEGER_NAME.test(error.message) ? 'integer' : 'other'
-  }
+  const error = await refusal(executor.describe(edited(sql, [[offset, offset + 1, 'point(0, 0)']])))
+  const type = error === undefined ? 'text' : namedType(error)
+  if (type !== undefined) return type
   // Most likely the statement is at fault itself, and the error to give is the one about its own text.
-  await link.parameterTypes(sql)
+  await executor.describe(sql)
   return 'text'
 }
 
@@ -63,7 +78,7 @@ function withRowAt(text: string, offset: number): string {
 
 /** The collation of a site's operand, which MariaDB names as it refuses to compare it by two others at once. */
 export async function collationOf(
-  link: Link,
+  executor: Executor,
   sql: ScannedSql,
   { span, pairs }: TableSite,
 ): Promise<string | undefined> {
@@ -71,7 +86,7 @@ export async function collationOf(
   const probe = `${operand} in (_utf8mb4'' collate utf8mb4_bin, _utf8mb4'' collate utf8mb4_general_ci)`
   // The site stays, since a table in it has the placeholder.
   const start = sql.start(span[0])
-  const error = await refusal(link.parameterTypes(edited(sql.text, [[start, start, `${probe} and `]])))
+  const error = await refusal(executor.describe(edited(sql.text, [[start, start, `${probe} and `]])))
   return error && errnoOf(error) === ILLEGAL_COLLATIONS ? /\((\w+_\w+),IMPLICIT\)/.exec(error.message)?.[1] : undefined
 }
 
@@ -81,7 +96,12 @@ async function refusal(attempt: Promise<unknown>): Promise<Error | undefined> {
     await attempt
     return undefined
   } catch (error) {
-    if (explain(error).code !== 'DATABASE') throw error
+    if (!isComplaint(error)) throw error
     return error as Error
   }
+}
+
+/** Whether the server found fault with a statement, and did not lose it to a lock, a kill or the network. */
+export function isComplaint(error: unknown): boolean {
+  return explain(error).code === 'DATABASE'
 }

@@ -3,8 +3,8 @@ import { lexical } from '../sql/lexical.js'
 import { EVERY_ROW } from '../sql/paging.js'
 import { quote } from '../sql/quote.js'
 import { errnoOf } from './explain.js'
+import type { Link } from './link.js'
 import { firstWord } from './statements.js'
-import type { Asker } from './text-rows.js'
 
 /** The statements that set something, or may run one that does. */
 const SETTING = /^(set|use|call|execute|begin|if|case|while|repeat|loop|for)$/
@@ -25,7 +25,7 @@ interface Reach {
 }
 
 /** Notes what a script could change in its session, and gives what puts that back. */
-export async function saveSettings(link: Asker, statements: readonly string[]): Promise<() => Promise<void>> {
+export async function saveSettings(link: Link, statements: readonly string[]): Promise<() => Promise<void>> {
   const reach = reachOf(statements)
   const before = reach.settings ? await readSettings(link) : undefined
   const [[role] = []] = reach.role ? await link.ask('select current_role() limit 1') : []
@@ -64,7 +64,7 @@ interface Settings {
 }
 
 /** All of them, since a procedure or a prepared text may set any. */
-async function readSettings(link: Asker): Promise<Settings> {
+async function readSettings(link: Link): Promise<Settings> {
   const [[database, limit] = []] = await link.ask('select database(), @@sql_select_limit limit 1')
   // The limit holds for SHOW too.
   const limited = limit !== EVERY_ROW
@@ -75,7 +75,7 @@ async function readSettings(link: Asker): Promise<Settings> {
   return { database, variables: variables.set('sql_select_limit', String(limit)) }
 }
 
-async function restoreSettings(link: Asker, before: Settings): Promise<void> {
+async function restoreSettings(link: Link, before: Settings): Promise<void> {
   const now = await readSettings(link)
   if (now.database !== before.database) {
     if (before.database == null) throw new Error('A connection cannot go back to having no database.')

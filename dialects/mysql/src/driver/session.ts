@@ -1,7 +1,11 @@
-import { QuernError, type SessionGuard } from '@quern/core/extend'
+import { CountingSink, QuernError, type SessionGuard } from '@quern/core/extend'
 import { EVERY_ROW } from '../sql/paging.js'
+import { quote } from '../sql/quote.js'
+import type { Watcher } from './exchange.js'
+import type { Link } from './link.js'
+import { resetRequest } from './messages.js'
 import { saveSettings } from './script-settings.js'
-import type { Asker } from './text-rows.js'
+import { type Statement, statementOf } from './statements.js'
 
 /** What Quern sets these to on its own connections. Whoever changes one does so until the connection is released. */
 const ESSENTIALS: Readonly<Record<string, string>> = {
@@ -26,60 +30,97 @@ interface Baseline {
 }
 
 /** Keeps one connection's essential settings. It learns of changes from the server's replies, at no cost to a call. */
-export class Session implements SessionGuard {
-  drifted = false
+export class Session implements SessionGuard, Watcher {
   /** Whether the encoding may have changed, and must be put back before anything more is sent. */
   garbled = false
-  readonly #link: Asker
+  readonly #link: Link
   #baseline: Baseline = { values: ESSENTIALS, collation: 'utf8mb4_unicode_ci', modesOff: TEXT_MODES }
+  readonly #forgetStatements: () => void
+  #changed = false
+  /** The database that the connection had before it served tenants. */
+  #home: string | undefined
+  /** The collation that it logged in with; absent on a caller's pool. */
+  #login: string | undefined
+  #servedTenant = false
+  #left: Statement['leaves'] = 'nothing'
 
-  constructor(link: Asker) {
+  constructor(link: Link, forgetStatements: () => void) {
     this.#link = link
+    this.#forgetStatements = forgetStatements
+  }
+
+  get drifted(): boolean {
+    return this.#changed || (this.#servedTenant && (this.#left !== 'nothing' || this.#login === undefined))
+  }
+
+  /** Told that a tenant has the connection, of whom the next must see nothing. */
+  serve(database: string): void {
+    this.#servedTenant = true
+    this.#link.prelude.database = database
   }
 
   /** Sets up a connection that Quern has opened, over the server's defaults and its `init_connect`. */
-  async establish(collation: string): Promise<void> {
-    this.#baseline = { ...this.#baseline, collation }
+  async establish(collation: string, database: string | undefined): Promise<void> {
+    this.#login = collation
+    this.#home = database
+    this.#baseline = { values: ESSENTIALS, collation, modesOff: TEXT_MODES }
     // A lax mode would clip values with only a warning. Errors are read in English, for the names of constraints.
     // A slow reader of a stream is not to be cut off after a minute.
     await this.#set(`${this.#essentials("concat(@@sql_mode, ',STRICT_TRANS_TABLES')")}, lc_messages = 'en_US',
       net_write_timeout = 86400, session_track_system_variables = '${TRACKED.join()}'`)
-    this.drifted = false
+    this.#settled()
   }
 
   /** Takes a borrowed connection's settings, as its owner left them, for the baseline. */
   async inherit(): Promise<void> {
     const names = Object.keys(ESSENTIALS)
     const asked = ['collation_connection', 'sql_mode', ...ENCODINGS, ...names].map((name) => `@@${name}`)
-    const [[collation, mode, ...rest] = []] = await this.#link.ask(`select ${asked.join(', ')} limit 1`)
+    const [[database, collation, mode, ...rest] = []] = await this.#link.ask(
+      `select database(), ${asked.join(', ')} limit 1`,
+    )
     const encodings = rest.splice(0, ENCODINGS.length)
     const wrong = encodings.findIndex((encoding) => encoding !== 'utf8mb4')
     if (wrong !== -1) {
       const message = `The connection's ${ENCODINGS[wrong]} is ${encodings[wrong]}, which would lose characters. Set the pool's "charset" to utf8mb4, and check the server's init_connect.`
       throw new QuernError('CONFIG', message)
     }
+    if (this.#login === undefined) this.#home = database ?? undefined
     this.#baseline = {
       values: Object.fromEntries(names.map((name, at) => [name, literal(String(rest[at]))])),
       collation: String(collation),
       modesOff: TEXT_MODES.filter((name) => !mode?.includes(name)),
     }
-    this.drifted = false
+    this.#settled()
   }
 
-  /** Told that a setting has changed; with no name, that any may have. */
   changed(name?: string): void {
-    if (name === undefined || TRACKED.includes(name)) this.drifted = true
+    if (name === undefined || TRACKED.includes(name)) this.#changed = true
     if (name === undefined || ENCODINGS.includes(name)) this.garbled = true
+  }
+
+  ran({ changesDatabase, changesSettings, atomic, leaves }: Statement, failed: boolean): void {
+    if (changesDatabase) {
+      this.#link.prelude.lostDatabase()
+      if (!this.#servedTenant) this.#forgetStatements()
+    }
+    // The server does not report what a routine set before it failed, and a proxy may pass on no report at all.
+    if (changesSettings || (failed && !atomic)) this.changed()
+    if (leaves !== 'nothing' && this.#left !== 'role') this.#left = leaves
   }
 
   async adopt(): Promise<void> {
     if (this.garbled) await this.restoreEncoding()
-    if (this.drifted) await this.inherit()
+    if (this.#changed) await this.inherit()
+    this.#settled()
   }
 
-  async restore(): Promise<void> {
-    await this.#set(this.#essentials('@@sql_mode'))
-    this.drifted = false
+  async restore(): Promise<'reset' | undefined> {
+    this.#link.prelude.database = undefined
+    if (this.#servedTenant && this.#left !== 'nothing') return await this.#reset()
+    if (this.#changed) await this.#set(this.#essentials('@@sql_mode'))
+    if (this.#servedTenant && this.#login === undefined) await this.#goHome(this.#home)
+    this.#settled()
+    return undefined
   }
 
   restoreEncoding(): Promise<void> {
@@ -93,6 +134,29 @@ export class Session implements SessionGuard {
       if (this.garbled) await this.restoreEncoding()
       await restore()
     }
+  }
+
+  #settled(): void {
+    this.#changed = false
+    this.#left = 'nothing'
+  }
+
+  /** Clears variables, locks and temporary tables. */
+  async #reset(): Promise<'reset'> {
+    const link = this.#link
+    if (this.#login === undefined || this.#left === 'role') throw new Error('The session cannot be made as new.')
+    this.#forgetStatements()
+    await link.send([link.exchange(resetRequest(), statementOf('do 0'), new CountingSink())])
+    await this.establish(this.#login, this.#home)
+    // A connection cannot go back to having no database, and onConnect must not run in a tenant's.
+    await this.#goHome(this.#home ?? 'information_schema')
+    return 'reset'
+  }
+
+  async #goHome(database: string | undefined): Promise<void> {
+    if (database === undefined) throw new Error('A connection cannot go back to having no database.')
+    await this.#link.ask(`use ${quote(database)}`)
+    this.#servedTenant = false
   }
 
   async #set(assignments: string): Promise<void> {

@@ -1,17 +1,16 @@
 import { type ScannedSql, scan, Token } from '@quern/core/extend'
 import type { Description } from '../rows/layouts.js'
 import { lexical } from '../sql/lexical.js'
-import type { ServerStatement } from './driver-api.js'
 
 /** How the server's count of affected rows relates to the rows matched. */
 export type Counting = 'none' | 'rows' | 'upsert'
 
 /** What is known of one statement on one connection. */
 export interface Statement {
-  /** Absent for one that is sent as text. */
-  readonly prepared: ServerStatement | undefined
+  /** False for one that is sent as text. */
+  readonly prepared: boolean
   readonly counting: Counting
-  /** Whether it changes the default database, which prepared statements do not follow. */
+  /** Whether it may change the default database, which prepared statements do not follow. */
   readonly changesDatabase: boolean
   /** Whether it is a SET of more than user variables. */
   readonly changesSettings: boolean
@@ -19,10 +18,8 @@ export interface Statement {
   readonly atomic: boolean
   /** Whether its rows pass through a window function's table. */
   readonly windowed: boolean
-  /** The protocol's type for each parameter, as the server gave it. */
-  readonly expected: Uint8Array
-  /** The kind of value that each parameter has had; 0 until it has had one. */
-  readonly kinds: Uint8Array
+  /** What it may leave on the session for a later caller to see. A reset clears `state`, but not a role. */
+  readonly leaves: 'nothing' | 'state' | 'role'
   /** Its columns on its last run. */
   description: Description | undefined
 }
@@ -30,10 +27,14 @@ export interface Statement {
 const WRITING = ['insert', 'replace', 'update', 'delete', 'load']
 /** The commonest plain statements, which need no scan. */
 const CONTROL = /^(start transaction|do 0|(commit|rollback)( and no chain no release)?)$/
+/** The verbs that leave nothing on the session, unless the statement's other words say so. */
+const TIDY =
+  /^(|select|insert|replace|update|delete|show|explain|describe|create|alter|drop|truncate|rename|use|begin|start|commit|rollback|savepoint|release)$/
+const UNTIDY = /^(temporary|get_lock|atomic)$/
 const NOTHING = scan('', lexical)
 
 /** Reads off a statement's text what its replies will not say. */
-export function statementOf(sql: string, prepared?: ServerStatement): Statement {
+export function statementOf(sql: string, prepared = false): Statement {
   const scanned = CONTROL.test(sql) ? NOTHING : scan(sql, lexical)
   const first = firstWord(scanned)
   let verb = scanned.word(first)
@@ -43,12 +44,16 @@ export function statementOf(sql: string, prepared?: ServerStatement): Statement 
   return {
     prepared,
     counting: upserts ? 'upsert' : WRITING.includes(verb) ? 'rows' : 'none',
-    changesDatabase: verb === 'use',
+    changesDatabase: verb === 'use' || verb === 'execute',
+    leaves:
+      verb === 'set' && scanned.word(first + 1) === 'role'
+        ? 'role'
+        : leavesState(scanned, verb, first)
+          ? 'state'
+          : 'nothing',
     changesSettings: verb === 'set' && scanned.word(first + 1) !== 'transaction' && namesSetting(scanned, first),
     atomic: verb === 'select' || verb === 'explain' || WRITING.includes(verb),
     windowed: verb === 'select' && scanned.findTopLevel(['over']) !== -1,
-    expected: Uint8Array.from(prepared?.parameters ?? [], ({ columnType }) => columnType),
-    kinds: new Uint8Array(prepared?.parameterCount ?? 0),
     description: undefined,
   }
 }
@@ -58,6 +63,16 @@ export function firstWord(sql: ScannedSql): number {
   let first = 0
   while (first < sql.count && sql.kind(first) !== Token.Word) first++
   return first
+}
+
+function leavesState(sql: ScannedSql, verb: string, first: number): boolean {
+  if (!TIDY.test(verb)) return verb !== 'set' || sql.word(first + 1) !== 'transaction'
+  for (let token = 0; token < sql.count; token++) {
+    const kind = sql.kind(token)
+    if (kind === Token.Parameter || (kind === Token.Operator && sql.slice(token) === '@')) return true
+    if (kind === Token.Word && UNTIDY.test(sql.word(token))) return true
+  }
+  return false
 }
 
 function namesSetting(sql: ScannedSql, set: number): boolean {

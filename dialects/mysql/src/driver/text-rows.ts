@@ -22,9 +22,3 @@ export class TextRows extends CountingSink {
     this.texts.push(Array.from({ length: this.#width }, next))
   }
 }
-
-/** How the driver runs its own statements on a connection. */
-export interface Asker {
-  readonly isMariaDb: boolean
-  ask(sql: string): Promise<(string | null)[][]>
-}

@@ -34,7 +34,10 @@ from information_schema.parameters
 where specific_schema = coalesce(@schema, database()) and specific_name = @name and ordinal_position > 0
 order by 3`
 
-/** Looks a routine up. Arguments go by position here, so a remembered list could put a value in the wrong place. */
+const PARAMETERS = `from information_schema.parameters
+  where specific_schema = coalesce(?, database()) and specific_name = ? and routine_type = ? and ordinal_position > 0`
+
+/** Looks a routine up. */
 export async function findRoutine(runner: Runner, call: ProcedureCall): Promise<Routine> {
   const [{ text: name }, schema] = qualifiedName(call.name, 'database')
   const { sets } = await runner.run(LOOKUP, { schema: schema?.text ?? null, name })
@@ -51,4 +54,23 @@ export async function findRoutine(runner: Runner, call: ProcedureCall): Promise<
       type: type.toLowerCase(),
     })),
   }
+}
+
+/** The condition that a routine still has these parameters. Arguments go by position, so it is tested before a call. */
+export function sameRoutine(
+  call: ProcedureCall,
+  { schema, name, parameters }: Routine,
+): { sql: string; values: unknown[] } {
+  const where = [call.name.length > 1 ? schema : null, name, call.kind.toUpperCase()]
+  const signature = parameters.map((parameter) => `${parameter.name} ${parameter.direction} ${parameter.type}`).join()
+  const same =
+    parameters.length === 0
+      ? `not exists (select 1 ${PARAMETERS}) and exists (select 1 from information_schema.routines
+          where routine_schema = coalesce(?, database()) and routine_name = ? and routine_type = ?)`
+      : `binary (select convert(group_concat(concat_ws(' ', parameter_name, lower(parameter_mode), lower(dtd_identifier))
+          order by ordinal_position) using utf8mb4) ${PARAMETERS}) = ?`
+  const values = [...where, ...(parameters.length === 0 ? where : [signature])]
+  // A function is called with the schema in which it was found.
+  if (call.kind !== 'function' || call.name.length > 1) return { sql: same, values }
+  return { sql: `${same} and binary convert(database() using utf8mb4) = ?`, values: [...values, schema] }
 }

@@ -1,6 +1,7 @@
 /** `toString` less its checks of encoding and range. */
 export interface Bytes extends Buffer {
   utf8Slice(start: number, end: number): string
+  latin1Slice(start: number, end: number): string
 }
 
 /** A little-endian 16-bit integer with no sign. */

@@ -24,6 +24,13 @@ export interface Cell {
 /** UTF-8 text. */
 export const text: ByteDecoder = (row, start, end) => row.utf8Slice(start, end)
 
+const ascii: ByteDecoder = (row, start, end) => row.latin1Slice(start, end)
+
+const [ZERO, MINUS, COLON] = [48, 45, 58]
+/** Every integer of so many digits is exact as a number. */
+const SAFE_DIGITS = 15
+const DAYS_IN_MONTH = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
+
 /** A column of a prepared statement's rows. */
 export function binaryCell(field: Field, isUtf8: boolean): Cell {
   const { unsigned } = field
@@ -49,10 +56,7 @@ export function binaryCell(field: Field, isUtf8: boolean): Cell {
     case 'timestamp':
       return { size: 0, decode: timestamp }
     case 'date':
-      return {
-        size: 0,
-        decode: (row, start, end, column) => timestamp(row, start, end, column).toISOString().slice(0, 10),
-      }
+      return { size: 0, decode: date }
     case 'time':
       return { size: 0, decode: time }
     default:
@@ -79,8 +83,8 @@ export function textCell(field: Field, isUtf8: boolean): Cell {
     case 'double':
       return parsing(Number)
     case 'decimal':
-      if (field.scale === 0) return parsing(exactInteger)
-      return field.zerofill ? parsing(plainDecimal) : { size: 0, decode: text }
+      if (field.scale === 0) return { size: 0, decode: wholeDecimal }
+      return field.zerofill ? parsing(plainDecimal) : { size: 0, decode: ascii }
     case 'datetime':
     case 'timestamp':
       return parsing((value, column) => parseTimestamp(value) ?? raise(notADate(column)))
@@ -138,12 +142,57 @@ function timestamp(row: Bytes, start: number, end: number, column: string): Date
   return value ?? raise(notADate(column))
 }
 
+const tens = (value: number): number => ZERO + ((value / 10) | 0)
+const units = (value: number): number => ZERO + (value % 10)
+
+/** Laid out as a timestamp is. Only a leap day, or a day that may not exist, needs the calendar. */
+function date(row: Bytes, start: number, end: number, column: string): string {
+  const year = end > start ? uint16(row, start) : 0
+  const month = row[start + 2] as number
+  const day = row[start + 3] as number
+  if (year === 0 || year > 9999 || day === 0 || day > (DAYS_IN_MONTH[month] ?? 0)) {
+    return timestamp(row, start, end, column).toISOString().slice(0, 10)
+  }
+  const century = (year / 100) | 0
+  const rest = year % 100
+  // biome-ignore format: the characters of YYYY-MM-DD
+  return String.fromCharCode(
+    tens(century), units(century), tens(rest), units(rest), MINUS, tens(month), units(month), MINUS, tens(day), units(day),
+  )
+}
+
+function wholeDecimal(row: Bytes, start: number, end: number): number | bigint {
+  if (end - start > SAFE_DIGITS) return exactInteger(row.latin1Slice(start, end))
+  const negative = row[start] === MINUS
+  let value = 0
+  for (let at = negative ? start + 1 : start; at < end; at++) value = value * 10 + (row[at] as number) - ZERO
+  return negative ? -value : value
+}
+
 /** Sign, days, hours, minutes and seconds, unless all are zero; then any microseconds. */
 function time(row: Bytes, start: number, end: number): string {
   if (start === end) return '00:00:00'
-  const parts = [int32(row, start + 1) * 24 + (row[start + 5] as number), row[start + 6], row[start + 7]]
-  const fraction = end - start > 8 ? `.${String(int32(row, start + 8)).padStart(6, '0')}` : ''
-  return trimFraction((row[start] ? '-' : '') + parts.map((part) => String(part).padStart(2, '0')).join(':') + fraction)
+  const hours = int32(row, start + 1) * 24 + (row[start + 5] as number)
+  const minutes = row[start + 6] as number
+  const seconds = row[start + 7] as number
+  const low = hours % 100
+  let value = String.fromCharCode(
+    tens(low),
+    units(low),
+    COLON,
+    tens(minutes),
+    units(minutes),
+    COLON,
+    tens(seconds),
+    units(seconds),
+  )
+  if (hours > low) value = (hours - low) / 100 + value
+  if (row[start]) value = `-${value}`
+  let fraction = end - start > 8 ? int32(row, start + 8) : 0
+  if (fraction === 0) return value
+  let digits = 6
+  for (; fraction % 10 === 0; digits--) fraction /= 10
+  return `${value}.${String(fraction).padStart(digits, '0')}`
 }
 
 function otherCharset(_row: Bytes, _start: number, _end: number, column: string): never {

@@ -15,7 +15,13 @@ export function form(site: ParameterSite | undefined): (value: BoundValue) => st
   if (site !== undefined) refuseInValuesRows(site)
   const role = site?.role ?? 'equated'
   if (role === 'assigned' || role === 'cast' || role === 'paging' || role === 'tested') return () => '?'
-  const compared = role === 'equated' || role === 'compared'
+  return typedForm(role === 'equated' || role === 'compared')
+}
+
+/** The form of a routine's argument. */
+export const argumentForm: (value: BoundValue) => string = typedForm(false)
+
+function typedForm(compared: boolean): (value: BoundValue) => string {
   return (bound) => {
     if (typeof bound === 'string' || typeof bound === 'number') return '?'
     const typed = bound instanceof TypedValue ? bound : undefined
