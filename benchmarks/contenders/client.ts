@@ -2,6 +2,12 @@ import { type NewEvent, timestampText } from '../data/rows.js'
 import type { Found, Search } from '../data/search.js'
 import type { DatabaseName } from '../harness/suite.js'
 
+/** An amount to add to an account's balance. */
+export interface Change {
+  readonly id: number
+  readonly amount: number
+}
+
 /** The workloads, as one library does them. A method gives its result or a promise of it. */
 export interface Client {
   /** The post with this key. */
@@ -17,8 +23,10 @@ export interface Client {
   insert(row: NewEvent): unknown
   /** All or nothing. */
   insertAll(rows: readonly NewEvent[]): unknown
-  /** Two updates in a transaction. */
-  transfer(from: number, to: number, amount: number): unknown
+  /** An update for each change in a transaction, one after another. */
+  adjust(changes: readonly Change[]): unknown
+  /** The same, where the library has a way not to wait for each. */
+  adjustAtOnce?(changes: readonly Change[]): unknown
   close(): unknown
 }
 

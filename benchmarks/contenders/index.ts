@@ -36,6 +36,11 @@ const LIBRARIES = {
   'postgres.js': { databases: ['postgres'], connect: async (at) => (await import('./postgres-js.js')).open(at) },
 } satisfies Record<string, Library<Client>>
 
+const OTHER_QUERNS = {
+  'quern-pipelined': { databases: ['postgres'], connect: async (at) => (await import('./quern.js')).openPipelined(at) },
+  'quern-on-handle': { databases: ['sqlite'], connect: async (at) => (await import('./quern.js')).openOnHandle(at) },
+} satisfies Record<string, Library<Client>>
+
 /** The target of every workload that all the libraries do. */
 export const FASTER_THAN_PEERS: readonly Target[] = fasterThan([
   'kysely',
@@ -52,6 +57,14 @@ export function everyLibrary(
 ): Record<string, Contender> {
   const all = enter<Client>(LIBRARIES, workload)
   return names === undefined ? all : Object.fromEntries(names.map((name) => [name, all[name] as Contender]))
+}
+
+/** All the libraries, and Quern once more in another set-up. */
+export function everyLibraryAnd(
+  name: keyof typeof OTHER_QUERNS,
+  workload: Workload<Client>,
+): Record<string, Contender> {
+  return enter<Client>({ ...LIBRARIES, [name]: OTHER_QUERNS[name] }, workload)
 }
 
 /** The libraries that write SQL without running it, doing one workload. Kysely is first, as the baseline. */

@@ -76,10 +76,9 @@ export function open(context: Context): BuildingClient {
           await tx('events').insert(batch.map(bindable))
         }
       }),
-    transfer: (from, to, amount) =>
+    adjust: (changes) =>
       db.transaction(async (tx) => {
-        await tx('accounts').where('id', from).decrement('balance', amount)
-        await tx('accounts').where('id', to).increment('balance', amount)
+        for (const { id, amount } of changes) await tx('accounts').where('id', id).increment('balance', amount)
       }),
     close: () => db.destroy(),
   }

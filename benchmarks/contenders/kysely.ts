@@ -35,10 +35,15 @@ async function dialectOf({ database, location }: Context): Promise<Dialect> {
   return new SqliteDialect({ database: (await import('./drivers/better-sqlite3.js')).openFile(location) })
 }
 
+/** Kysely, on the driver that the other libraries use. */
+export async function connect<Schema>(context: Context): Promise<Kysely<Schema>> {
+  return new Kysely<Schema>({ dialect: await dialectOf(context) })
+}
+
 /** Kysely's query builder. */
 export async function open(context: Context): Promise<BuildingClient> {
   const { database } = context
-  const db = new Kysely<Tables>({ dialect: await dialectOf(context) })
+  const db = await connect<Tables>(context)
   const bindable = bindableOn(database)
   const filtered = ({ authors, pattern, least, most, except }: Search): Posts<object> => {
     let query = db.selectFrom('posts').where('author_id', 'in', authors)
@@ -94,10 +99,9 @@ export async function open(context: Context): Promise<BuildingClient> {
       db.transaction().execute(async (tx) => {
         for (const batch of batches(rows)) await tx.insertInto('events').values(batch.map(bindable)).execute()
       }),
-    transfer: (from, to, amount) =>
+    adjust: (changes) =>
       db.transaction().execute(async (tx) => {
-        await adjust(tx, from, -amount)
-        await adjust(tx, to, amount)
+        for (const { id, amount } of changes) await adjust(tx, id, amount)
       }),
     close: () => db.destroy(),
   }

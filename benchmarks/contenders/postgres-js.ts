@@ -40,11 +40,17 @@ export function open({ location }: Context): Client {
       sql.begin(async (tx) => {
         for (const batch of batches(rows)) await tx`insert into events ${tx(batch, ...EVENT_COLUMNS)}`
       }),
-    transfer: (from, to, amount) =>
+    adjust: (changes) =>
       sql.begin(async (tx) => {
-        await tx`update accounts set balance = balance + ${-amount} where id = ${from}`
-        await tx`update accounts set balance = balance + ${amount} where id = ${to}`
+        for (const { id, amount } of changes)
+          await tx`update accounts set balance = balance + ${amount} where id = ${id}`
       }),
+    adjustAtOnce: (changes) =>
+      sql.begin((tx) =>
+        Promise.all(
+          changes.map(({ id, amount }) => tx`update accounts set balance = balance + ${amount} where id = ${id}`),
+        ),
+      ),
     close: () => sql.end(),
   }
 }

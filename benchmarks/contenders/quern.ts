@@ -1,4 +1,4 @@
-import { column, connect, type Database, entity, many, nest, repository, SqlBuilder, shape } from 'quern'
+import { column, connect, type Database, entity, many, nest, repository, SqlBuilder, shape, sqlite } from 'quern'
 import type { NewEvent } from '../data/rows.js'
 import { offsetOf, type Search } from '../data/search.js'
 import { type Context, POOL_SIZE } from '../harness/suite.js'
@@ -65,10 +65,25 @@ function builderOf({ authors, pattern, least, most, except, sort }: Search): Sql
 
 /** Quern with its default options. */
 export function open({ database, location }: Context): QuernClient {
-  const db =
+  return clientOf(
     database === 'sqlite'
       ? connect({ dialect: 'sqlite', filename: location }, { onConnect: (first) => first.execute(SQLITE_PRAGMA) })
-      : connect(location, { pool: { max: POOL_SIZE } })
+      : connect(location, { pool: { max: POOL_SIZE } }),
+  )
+}
+
+/** Quern with `pool.pipeline`. */
+export function openPipelined({ location }: Context): QuernClient {
+  return clientOf(connect(location, { pool: { max: POOL_SIZE, pipeline: true } }))
+}
+
+/** Quern on a SQLite handle that the caller opened. */
+export async function openOnHandle({ location }: Context): Promise<QuernClient> {
+  const database = (await import('./drivers/better-sqlite3.js')).openFile(location)
+  return { ...clientOf(connect(sqlite({ database }))), close: () => database.close() }
+}
+
+function clientOf(db: Database): QuernClient {
   const posts = repository(db, Post)
   const events = repository(db, Event)
   return {
@@ -91,11 +106,11 @@ export function open({ database, location }: Context): QuernClient {
     joinedRows: (last) => db.query(JOIN, { last }),
     insert: (row) => db.executeInsert(INSERT_EVENT, row),
     insertAll: (rows) => events.bulkInsert(rows),
-    transfer: (from, to, amount) =>
+    adjust: (changes) =>
       db.transaction(async (tx) => {
-        await tx.execute(ADJUST, { id: from, amount: -amount })
-        await tx.execute(ADJUST, { id: to, amount })
+        for (const change of changes) await tx.execute(ADJUST, change)
       }),
+    adjustAtOnce: (changes) => db.execute(ADJUST, changes),
     close: () => db.close(),
   }
 }

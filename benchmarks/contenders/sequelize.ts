@@ -71,10 +71,11 @@ export function open({ database, location }: Context): Client {
           await Event.bulkCreate(batch as Record<string, unknown>[], { ...write, transaction })
         }
       }),
-    transfer: (from, to, amount) =>
+    adjust: (changes) =>
       db.transaction(async (transaction) => {
-        await Account.decrement({ balance: amount }, { ...write, where: { id: from }, transaction })
-        await Account.increment({ balance: amount }, { ...write, where: { id: to }, transaction })
+        for (const { id, amount } of changes) {
+          await Account.increment({ balance: amount }, { ...write, where: { id }, transaction })
+        }
       }),
     close: () => db.close(),
   }

@@ -10,6 +10,7 @@ export const USAGE = `Usage: npm run bench -- [flags]
 
   --suite NAMES      Only these suites. Names are divided by commas, and * stands for any text
   --db NAMES         Only these of sqlite, postgres and mysql
+  --also-mysql V     Run MySQL's suites again on that release, such as 8.4, from conda-forge
   --contender NAMES  Only these contenders
   --seconds N        The time spent on the rounds of one suite on one database (default ${DEFAULT_SECONDS})
   --quick            Small inputs and few rounds: proves that everything runs and agrees, and measures nothing well
@@ -28,6 +29,7 @@ export interface Flags {
   readonly suites: readonly string[]
   readonly databases: readonly string[]
   readonly contenders: readonly string[]
+  readonly alsoMysql: string | undefined
   readonly seconds: number
   readonly quick: boolean
   readonly list: boolean
@@ -39,7 +41,7 @@ export interface Flags {
 }
 
 const SWITCHES = ['quick', 'list', 'help']
-const VALUED = ['suite', 'db', 'contender', 'seconds', 'json', 'markdown', 'svg', 'cpu-prof']
+const VALUED = ['suite', 'db', 'also-mysql', 'contender', 'seconds', 'json', 'markdown', 'svg', 'cpu-prof']
 
 /** Reads the command line. Paths are taken from `directory`. */
 export function readFlags(args: string[], directory: string): Flags {
@@ -70,6 +72,7 @@ export function readFlags(args: string[], directory: string): Flags {
     suites: names('suite'),
     databases: names('db'),
     contenders: names('contender'),
+    alsoMysql: one('also-mysql'),
     seconds,
     quick: given.has('quick'),
     list: given.has('list'),

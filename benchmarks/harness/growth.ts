@@ -1,4 +1,6 @@
-import { type Contender, type Context, type Suite, sized } from './suite.js'
+import type { Client } from '../contenders/client.js'
+import { everyLibrary } from '../contenders/index.js'
+import { type Contender, type Context, type Run, type Suite, sized } from './suite.js'
 import { linear } from './targets.js'
 
 /** Long enough that both sizes make as much garbage in a turn, and so pay alike for collecting it. */
@@ -14,8 +16,29 @@ export function growth(
   const large = (context: Context): number => small(context) * 10
   return {
     contenders: { quern: contender(small), 'quern-tenfold': contender(large) },
-    expected: (_, context, name) => expected(name === 'quern' ? small(context) : large(context)),
+    expected: (_, context, name) => expected(name.endsWith('tenfold') ? large(context) : small(context)),
     targets: [linear('quern-tenfold', 'quern')],
     turnMs: TURN_MS,
+  }
+}
+
+/** The same for work that the tuned driver does too. Quern may grow as fast as that does. */
+export function growthBesideDriver(
+  size: number,
+  work: (client: Client, count: number) => Run,
+  expected: (count: number) => unknown,
+): ReturnType<typeof growth> {
+  const of = (library: 'quern' | 'driver-tuned'): ReturnType<typeof growth> =>
+    growth(
+      size,
+      (count) => everyLibrary((client, context) => work(client, count(context)), [library])[library] as Contender,
+      expected,
+    )
+  const own = of('quern')
+  const { quern: small, 'quern-tenfold': large } = of('driver-tuned').contenders
+  return {
+    ...own,
+    contenders: { ...own.contenders, 'driver-tuned': small as Contender, 'driver-tenfold': large as Contender },
+    targets: [{ ...linear('quern-tenfold', 'quern'), orAs: ['driver-tenfold', 'driver-tuned'] }],
   }
 }

@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url'
 import glob from 'fast-glob'
 import { type Flags, UsageError } from './flags.js'
 import { DATABASES, type DatabaseName, type Suite } from './suite.js'
+import { loadSuites } from './suite-files.js'
 
 /** One suite on one database. */
 export interface Job {
@@ -17,11 +18,16 @@ export async function findSuites(): Promise<Map<string, Suite>> {
   const folder = new URL('../suites/', import.meta.url)
   const files = await glob('*.ts', { cwd: fileURLToPath(folder), ignore: ['*.test.ts'] })
   const suites = new Map<string, Suite>()
-  for (const name of files.map((file) => basename(file, '.ts')).sort()) {
-    const suite: Suite = (await import(new URL(`${name}.ts`, folder).href)).default
+  const loaded = await Promise.all(
+    files
+      .map((file) => basename(file, '.ts'))
+      .sort()
+      .map(loadSuites),
+  )
+  for (const [name, suite] of loaded.flatMap((named) => [...named])) {
     // A misspelt name would otherwise pass for a contender that was filtered out, and its target would vanish.
     const stranger = suite.targets
-      .flatMap(({ contender, against }) => [contender, against ?? contender])
+      .flatMap(({ contender, against, orAs = [] }) => [contender, against ?? contender, ...orAs])
       .find((contender) => !Object.hasOwn(suite.contenders, contender))
     if (stranger !== undefined) throw new Error(`A target of ${name} names "${stranger}", which is not its contender.`)
     suites.set(name, suite)

@@ -26,7 +26,8 @@ export async function timeCalls(run: Run, first: number, calls: number): Promise
 export async function callOnce(run: Run, call: number, metric: Metric): Promise<Outcome> {
   if (metric === 'peak heap') return peakHeap(run, call)
   if (metric === 'held heap') return heldHeap(run, call)
-  return { result: await run(call) }
+  const result = await run(call)
+  return metric === 'live heap' ? { result, heap: liveHeap() / MEGABYTE } : { result }
 }
 
 /** The heap is fullest just before a collection, so no peak is missed as it could be between samples. */
@@ -52,7 +53,7 @@ async function heldHeap(run: Run, call: number): Promise<Outcome> {
 }
 
 function liveHeap(): number {
-  if (globalThis.gc === undefined) throw new Error('Measuring the held heap needs node --expose-gc.')
+  if (globalThis.gc === undefined) throw new Error('Measuring the live heap needs node --expose-gc.')
   globalThis.gc()
   return getHeapStatistics().used_heap_size
 }

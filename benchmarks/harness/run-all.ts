@@ -1,3 +1,4 @@
+import { startMysql } from '../../test/support/servers.js'
 import { createTables } from '../data/tables.js'
 import { type Failure, type Result, summarise } from '../report/report.js'
 import type { Flags } from './flags.js'
@@ -29,7 +30,8 @@ export async function runAll(
 ): Promise<Findings> {
   const findings: Findings = { results: [], failures: [], interrupted: false }
   const pace: Pace = flags.quick ? QUICK : { warmUpMs: 300, roundsMs: flags.seconds * 1000, leastRounds: 7 }
-  const progress = new Progress(jobs.length)
+  const repeated = flags.alsoMysql === undefined ? [] : jobs.filter(({ database }) => database === 'mysql')
+  const progress = new Progress(jobs.length + repeated.length)
   const workers = new Workers(await transpileWorker(), flags.profile)
   const fail = (what: string, error: unknown): void => {
     if (findings.interrupted) return
@@ -60,6 +62,16 @@ export async function runAll(
     }
   }
 
+  const runOn = async (database: DatabaseName, url: string): Promise<void> => {
+    const store = await createStore(database, url)
+    await runJobs(database, store).finally(() => workers.end('gently').then(store.drop))
+  }
+  const runOnRelease = async (version: string): Promise<void> => {
+    process.env.QUERN_MYSQL_VERSION = version
+    const server = await startMysql()
+    await runOn('mysql', server.url).finally(server.stop)
+  }
+
   const databases = [...new Set(jobs.map((job) => job.database))]
   progress.step('Starting')
   process.env.QUERN_TEST_TARGETS = databases.join()
@@ -79,11 +91,13 @@ export async function runAll(
     }
     try {
       if (url && !URL.canParse(url)) throw new Error(`${variable} is not a URL.`)
-      const store = await createStore(database, url ?? '')
-      await runJobs(database, store).finally(() => workers.end('gently').then(store.drop))
+      await runOn(database, url ?? '')
     } catch (error) {
       fail(database, error)
     }
+  }
+  if (flags.alsoMysql !== undefined && repeated.length > 0 && !findings.interrupted) {
+    await runOnRelease(flags.alsoMysql).catch((error) => fail(`MySQL ${flags.alsoMysql}`, error))
   }
   progress.clear()
   const stopping = servers.stop()

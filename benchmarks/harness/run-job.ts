@@ -3,11 +3,13 @@ import type { Knex } from 'knex'
 import { firstDifference } from './difference.js'
 import type { Job } from './jobs.js'
 import type { Outcome } from './measures.js'
-import { orderOfRound } from './rounds.js'
+import { type Network, startNetwork } from './network.js'
+import { orderOfRound, quantile } from './rounds.js'
 import type { Context } from './suite.js'
 import type { Worker, Workers } from './workers.js'
 
 const DEFAULT_TURN_MS = 15
+const COUNTED_CALLS = 3
 /** Lets the last contender's collector threads and the server fall quiet. */
 const SETTLE_MS = 1
 
@@ -33,14 +35,32 @@ export interface Measured {
   /** One for each round, in the metric's unit. */
   readonly samples: number[]
   readonly buffers?: number | undefined
+  /** For one warm call, in a suite with a delay. */
+  readonly roundTrips?: number
 }
 
 /** Checks every contender's data, then measures them. It rejects if any fails or gives other data. */
 export async function runJob(job: Job, setting: Setting): Promise<Measured[]> {
-  const workers = job.contenders.map((contender) => setting.workers.of(contender))
   setting.onProgress('starting')
   await job.suite.prepare?.(setting.referee, setting.context)
-  await Promise.all(workers.map((worker) => worker.ask('open', job.name, worker.name, setting.context)))
+  const { delayMs } = job.suite
+  const { location } = setting.context
+  const networks =
+    delayMs === undefined ? [] : await Promise.all(job.contenders.map(() => startNetwork(location, delayMs)))
+  try {
+    return await measure(job, setting, networks)
+  } finally {
+    for (const network of networks) network.close()
+  }
+}
+
+async function measure(job: Job, setting: Setting, networks: readonly Network[]): Promise<Measured[]> {
+  const workers = job.contenders.map((contender) => setting.workers.of(contender))
+  const contextOf = (index: number): Context => ({
+    ...setting.context,
+    location: networks[index]?.url ?? setting.context.location,
+  })
+  await Promise.all(workers.map((worker, index) => worker.ask('open', job.name, worker.name, contextOf(index))))
   let measured: Measured[] = []
   for (const worker of workers) {
     setting.onProgress(`checking ${worker.name}`)
@@ -50,8 +70,23 @@ export async function runJob(job: Job, setting: Setting): Promise<Measured[]> {
     measured.push({ contender: worker.name, samples, buffers: outcomes[0]?.buffers })
   }
   if ((job.suite.metric ?? 'time') === 'time') measured = await timeRounds(job, workers, setting)
+  for (const [index, network] of networks.entries()) {
+    const roundTrips = await countRoundTrips(workers[index] as Worker, network)
+    measured[index] = { ...(measured[index] as Measured), roundTrips }
+  }
   await Promise.all(workers.map((worker) => worker.ask('close')))
   return measured
+}
+
+/** The median of a few calls, since one of them may be a statement's first on its connection. */
+async function countRoundTrips(worker: Worker, network: Network): Promise<number> {
+  const counts: number[] = []
+  while (counts.length < COUNTED_CALLS) {
+    const before = network.roundTrips
+    await worker.ask('time', 1)
+    counts.push(network.roundTrips - before)
+  }
+  return quantile(counts, 0.5)
 }
 
 async function check({ suite }: Job, worker: Worker, { context, referee }: Setting): Promise<Outcome[]> {

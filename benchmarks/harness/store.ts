@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import type { Knex } from 'knex'
 import { openKnex } from '../contenders/knex.js'
+import { dropTenants } from '../data/tenants.js'
 import type { DatabaseName } from './suite.js'
 
 /** A new, empty database, so that no table but the benchmark's own is touched. */
@@ -23,6 +24,7 @@ export async function createStore(database: DatabaseName, serverUrl: string): Pr
     location,
     referee,
     async drop(): Promise<void> {
+      if (database === 'mysql') await dropTenants(referee, location)
       await referee.destroy()
       await remove()
     },

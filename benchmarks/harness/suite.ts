@@ -34,8 +34,8 @@ export interface Contender {
   open(context: Context): Promise<Work>
 }
 
-/** Milliseconds for a call; the most megabytes of heap in use during one; or the megabytes that its result holds. */
-export type Metric = 'time' | 'peak heap' | 'held heap'
+/** Milliseconds for a call; or megabytes of heap: the most in use during one, held by its result, or live after it. */
+export type Metric = 'time' | 'peak heap' | 'held heap' | 'live heap'
 
 /** A bound on one contender's figure. */
 export interface Target {
@@ -43,13 +43,17 @@ export interface Target {
   /** The limit is a multiple of this contender's figure. With none, it is in the metric's own unit. */
   readonly against?: string
   readonly limit: number
+  /** Two other contenders, whose ratio is the limit if it is the higher. */
+  readonly orAs?: readonly [contender: string, against: string]
+  /** Bounds the round trips of a call, not the metric. */
+  readonly inRoundTrips?: boolean
   /** Whether the limit itself is a miss. */
   readonly exclusive: boolean
   /** By default it holds on every database. */
   readonly on?: DatabaseName | undefined
 }
 
-/** A workload: the default export of a file in suites/, which gives it its name. */
+/** A workload. A file in suites/ has one as its default export, or a Map of them, named `file:key`. */
 export interface Suite {
   readonly title: string
   /** By default, all. */
@@ -63,6 +67,8 @@ export interface Suite {
   readonly checks?: number
   /** How long a contender's turn in a round lasts, unless one call takes longer. Default 15. */
   readonly turnMs?: number
+  /** Puts this many milliseconds each way between a contender and the server, and counts round trips. */
+  readonly delayMs?: number
   /** Whether the chart shows it. */
   readonly charted?: boolean
   /** Makes tables that only some suites need, unless they are there. */

@@ -27,17 +27,26 @@ export function underMegabytes(contender: string, limit: number): Target {
   return { contender, limit, exclusive: true }
 }
 
+/** Quern makes at most `limit` round trips in a call. */
+export function roundTrips(limit: number, on?: DatabaseName): Target {
+  return { contender: 'quern', limit, exclusive: false, inRoundTrips: true, on }
+}
+
 /** Judges those targets that hold on `database` and whose contenders all ran. */
 export function judge(
   targets: readonly Target[],
   database: DatabaseName,
   samples: ReadonlyMap<string, readonly number[]>,
+  counts: ReadonlyMap<string, number | undefined> = new Map(),
 ): Verdict[] {
   return targets.flatMap((target) => {
     const own = samples.get(target.contender)
     const other = target.against === undefined ? null : samples.get(target.against)
     if ((target.on ?? database) !== database || own === undefined || other === undefined) return []
-    const value = other === null ? quantile(own, 0.5) : medianRatio(own, other)
-    return [{ ...target, value, met: target.exclusive ? value < target.limit : value <= target.limit }]
+    const figure = other === null ? quantile(own, 0.5) : medianRatio(own, other)
+    const value = target.inRoundTrips ? (counts.get(target.contender) ?? Number.NaN) : figure
+    const [peer, peerBase] = (target.orAs ?? []).map((name) => samples.get(name))
+    const limit = peer && peerBase ? Math.max(target.limit, medianRatio(peer, peerBase)) : target.limit
+    return [{ ...target, value, met: target.exclusive ? value < limit : value <= limit }]
   })
 }

@@ -1,7 +1,8 @@
 // The process of one contender. It does what the runner asks, one request at a time, and is idle in between.
 import { inspect } from 'node:util'
 import { callOnce, type Outcome, timeCalls } from './measures.js'
-import type { Context, Metric, Suite, Work } from './suite.js'
+import type { Context, Metric, Work } from './suite.js'
+import { loadSuites } from './suite-files.js'
 
 /** A turn of this many calls starts with an untimed one, which wakes the server and refills the CPU's caches. */
 const CALLS_WORTH_A_LEAD_IN = 10
@@ -11,8 +12,8 @@ let nextCall = 0
 
 const commands = {
   async open(suiteName: string, contender: string, context: Context): Promise<void> {
-    const suite: Suite = (await import(`../suites/${suiteName}.js`)).default
-    const entry = suite.contenders[contender]
+    const suites = await loadSuites(suiteName.replace(/:.*/, ''))
+    const entry = suites.get(suiteName)?.contenders[contender]
     if (entry === undefined) throw new Error(`${suiteName} has no contender "${contender}".`)
     work = await entry.open(context)
     nextCall = 0

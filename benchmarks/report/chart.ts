@@ -14,6 +14,7 @@ const COLOURS = { text: '#1f2328', faint: '#59636e', quern: '#0b6bcb', other: '#
 const DRIVERS: Record<DatabaseName, string> = { sqlite: 'better-sqlite3', postgres: 'pg', mysql: 'mysql2' }
 const LABELS: Record<string, string> = {
   quern: 'Quern',
+  'quern-on-handle': 'Quern, your handle',
   kysely: 'Kysely',
   knex: 'Knex',
   drizzle: 'Drizzle',
@@ -25,12 +26,12 @@ const LABELS: Record<string, string> = {
 export function drawChart(report: Report): string {
   const charted = report.results.filter((result) => result.charted)
   const results = charted.length > 0 ? charted : report.results
-  const columns = [...new Set(results.map(({ database }) => database))]
+  const columns = [...new Set(results.map(({ server }) => server))]
   const parts: string[] = []
   let top = MARGIN
   for (const row of groupBy(results, ({ suite }) => suite)) {
     parts.push(text(MARGIN, top + 12, row[0].title, 'font-size="15" font-weight="600"'))
-    for (const result of row) parts.push(...panel(result, MARGIN + columns.indexOf(result.database) * PANEL_WIDTH, top))
+    for (const result of row) parts.push(...panel(result, MARGIN + columns.indexOf(result.server) * PANEL_WIDTH, top))
     top += HEADINGS_HEIGHT + Math.max(...row.map(({ contenders }) => contenders.length)) * ROW_HEIGHT + MARGIN
   }
   const caption = report.quick

@@ -18,19 +18,26 @@ export function formatSpread(spread: number): string {
   return `±${Math.round(spread * 100)}%`
 }
 
+/** Such as `2 trips`. */
+export function formatTrips(count: number): string {
+  return `${count} ${count === 1 ? 'trip' : 'trips'}`
+}
+
 /** `met` or `MISSED`. */
 export function formatOutcome({ met }: Verdict): string {
   return met ? 'met' : 'MISSED'
 }
 
 /** What a target asks, such as `quern at most 0.70 of driver`. */
-export function formatTarget({ contender, against, limit, exclusive }: Verdict): string {
-  const bound = against === undefined ? `${limit} MB` : `${limit.toFixed(2)} of ${against}`
-  return `${contender} ${exclusive ? 'under' : 'at most'} ${bound}`
+export function formatTarget({ contender, against, limit, exclusive, inRoundTrips, orAs }: Verdict): string {
+  const amount = inRoundTrips ? formatTrips(limit) : `${limit} MB`
+  const bound = against === undefined ? amount : `${limit.toFixed(2)} of ${against}`
+  return `${contender} ${exclusive ? 'under' : 'at most'} ${bound}${orAs === undefined ? '' : `, or as ${orAs[1]} grows`}`
 }
 
 /** What was measured for a target, with a digit more where two would hide which side of the limit it is on. */
-export function formatValue({ against, value, limit }: Verdict): string {
+export function formatValue({ against, value, limit, inRoundTrips }: Verdict): string {
+  if (inRoundTrips) return String(value)
   if (against === undefined) return formatAmount(value, 'peak heap')
   return value.toFixed(value.toFixed(2) === limit.toFixed(2) ? 3 : 2)
 }

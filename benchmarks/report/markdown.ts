@@ -4,6 +4,7 @@ import {
   formatScore,
   formatSpread,
   formatTarget,
+  formatTrips,
   formatValue,
   formatVersions,
   groupBy,
@@ -46,7 +47,8 @@ function figuresCell({ contenders, metric }: Result, name: string): string {
   if (figures === undefined) return ''
   const amount = formatAmount(figures.median, metric)
   if (figures.buffers !== undefined) return `${amount}, and ${formatAmount(figures.buffers, metric)} of buffers`
-  return `${amount}${metric === 'time' ? ` ${formatSpread(figures.spread)}` : ''} (${figures.ratio.toFixed(2)})`
+  const trips = figures.roundTrips === undefined ? '' : `, ${formatTrips(figures.roundTrips)}`
+  return `${amount}${metric === 'time' ? ` ${formatSpread(figures.spread)}` : ''} (${figures.ratio.toFixed(2)})${trips}`
 }
 
 function verdictCell({ verdicts }: Result, target: string): string {

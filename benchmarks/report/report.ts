@@ -49,7 +49,9 @@ export function summarise({ name, suite, database }: Job, server: string, measur
     const spread = (quantile(entry.samples, 0.75) - quantile(entry.samples, 0.25)) / 2 / median
     return { ...entry, median, spread, ratio: medianRatio(entry.samples, baseline) }
   })
-  const verdicts = judge(suite.targets, database, new Map(contenders.map((entry) => [entry.contender, entry.samples])))
+  const samples = new Map(contenders.map((entry) => [entry.contender, entry.samples]))
+  const counts = new Map(contenders.map((entry) => [entry.contender, entry.roundTrips]))
+  const verdicts = judge(suite.targets, database, samples, counts)
   const { title, metric = 'time', charted = false } = suite
   return { suite: name, title, database, server, metric, charted, contenders, verdicts }
 }

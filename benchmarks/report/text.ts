@@ -6,6 +6,7 @@ import {
   formatScore,
   formatSpread,
   formatTarget,
+  formatTrips,
   formatValue,
   formatVersions,
   groupBy,
@@ -18,11 +19,12 @@ export function formatResult({ suite, title, server, metric, contenders, verdict
   const timed = metric === 'time'
   const withBuffers = metric === 'peak heap'
   const header = ['contender', timed ? 'median' : metric, timed ? 'spread' : withBuffers ? 'buffers' : '', 'ratio']
-  const rows = contenders.map(({ contender, median, spread, ratio, buffers = 0 }) => [
+  const rows = contenders.map(({ contender, median, spread, ratio, buffers = 0, roundTrips }) => [
     contender,
     formatAmount(median, metric),
     timed ? formatSpread(spread) : withBuffers ? formatAmount(buffers, metric) : '',
     ratio.toFixed(2),
+    ...(roundTrips === undefined ? [] : [formatTrips(roundTrips)]),
   ])
   const rounds = timed ? `, ${contenders[0]?.samples.length} rounds` : ''
   const lines = [...align([header, ...rows]), ...verdicts.map(formatVerdict)]
@@ -32,8 +34,8 @@ export function formatResult({ suite, title, server, metric, contenders, verdict
 /** The end of a run: where it ran, every miss and every failure. */
 export function formatSummary(report: Report): string {
   const { results, failures } = report
-  const misses = results.flatMap(({ suite, database, verdicts }) =>
-    verdicts.filter(({ met }) => !met).map((verdict) => `  ${formatVerdict(verdict)} (${suite} on ${database})`),
+  const misses = results.flatMap(({ suite, server, verdicts }) =>
+    verdicts.filter(({ met }) => !met).map((verdict) => `  ${formatVerdict(verdict)} (${suite} on ${server})`),
   )
   return [
     report.machine,

@@ -1,4 +1,4 @@
-import { everyLibrary, FASTER_THAN_PEERS } from '../contenders/index.js'
+import { everyLibraryAnd, FASTER_THAN_PEERS } from '../contenders/index.js'
 import { post, postKey, range } from '../data/rows.js'
 import type { Suite } from '../harness/suite.js'
 import { atMost } from '../harness/targets.js'
@@ -13,7 +13,8 @@ function keyOf(call: number, caller: number, read: number): number {
 /** More callers than the pool has connections. */
 export default {
   title: '64 callers at once, each reading 4 rows by key in turn',
-  contenders: everyLibrary(
+  contenders: everyLibraryAnd(
+    'quern-pipelined',
     (client) => (call) =>
       Promise.all(
         CALLERS.map(async (caller) => {
@@ -24,5 +25,9 @@ export default {
       ),
   ),
   expected: (call) => CALLERS.map((caller) => READS.map((read) => post(keyOf(call, caller, read)))),
-  targets: [atMost('quern', 0.65, 'driver', 'postgres'), ...FASTER_THAN_PEERS],
+  targets: [
+    atMost('quern', 0.65, 'driver', 'postgres'),
+    atMost('quern-pipelined', 0.9, 'postgres.js'),
+    ...FASTER_THAN_PEERS,
+  ],
 } satisfies Suite

@@ -1,6 +1,7 @@
 import { everyLibrary, FASTER_THAN_PEERS } from '../contenders/index.js'
 import { POST_COUNT, post, range } from '../data/rows.js'
 import { type Context, type Suite, sized } from '../harness/suite.js'
+import { atMost } from '../harness/targets.js'
 
 /** One key in ten has a row, so that sending the list weighs more than reading the result. */
 function keys(context: Context): number[] {
@@ -18,5 +19,5 @@ export default {
     keys(context)
       .filter((key) => key <= POST_COUNT)
       .map(post),
-  targets: FASTER_THAN_PEERS,
+  targets: [atMost('quern', 0.95, 'postgres.js'), ...FASTER_THAN_PEERS],
 } satisfies Suite

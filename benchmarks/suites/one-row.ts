@@ -1,4 +1,4 @@
-import { everyLibrary, FASTER_THAN_PEERS } from '../contenders/index.js'
+import { everyLibraryAnd, FASTER_THAN_PEERS } from '../contenders/index.js'
 import { post, postKey } from '../data/rows.js'
 import type { Suite } from '../harness/suite.js'
 import { atMost } from '../harness/targets.js'
@@ -7,7 +7,7 @@ import { atMost } from '../harness/targets.js'
 export default {
   title: 'One row by key',
   charted: true,
-  contenders: everyLibrary((client) => (call) => client.post(postKey(call))),
+  contenders: everyLibraryAnd('quern-on-handle', (client) => (call) => client.post(postKey(call))),
   checks: 5,
   expected: (call) => post(postKey(call)),
   targets: [
@@ -15,6 +15,7 @@ export default {
     atMost('quern', 0.7, 'driver', 'postgres'),
     atMost('quern', 1, 'driver', 'mysql'),
     atMost('quern', 1, 'postgres.js'),
+    atMost('quern-on-handle', 1.3, 'driver'),
     ...FASTER_THAN_PEERS,
   ],
 } satisfies Suite

@@ -8,7 +8,11 @@ const AMOUNT = 5
 export default {
   title: 'A transaction of two updates',
   contenders: everyLibrary(
-    (client) => (call) => client.transfer((call % ACCOUNT_COUNT) + 1, ((call + 1) % ACCOUNT_COUNT) + 1, AMOUNT),
+    (client) => (call) =>
+      client.adjust([
+        { id: (call % ACCOUNT_COUNT) + 1, amount: -AMOUNT },
+        { id: ((call + 1) % ACCOUNT_COUNT) + 1, amount: AMOUNT },
+      ]),
   ),
   checks: 3,
   reset: async (referee) => referee('accounts').update({ balance: 0 }),

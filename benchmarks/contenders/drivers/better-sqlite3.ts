@@ -3,7 +3,7 @@ import { foldAuthors } from '../../data/graph.js'
 import type { NewEvent } from '../../data/rows.js'
 import { offsetOf } from '../../data/search.js'
 import type { Context } from '../../harness/suite.js'
-import { batches, bindableOn, type Client, SQLITE_PRAGMA, statementCache } from '../client.js'
+import { batches, bindableOn, type Change, type Client, SQLITE_PRAGMA, statementCache } from '../client.js'
 import {
   ADJUST_BALANCE,
   AUTHORS_WITH_POSTS,
@@ -80,9 +80,8 @@ export function open({ location }: Context, tuned: boolean): Client {
         )
       }
     }),
-    transfer: db.transaction((from: number, to: number, amount: number) => {
-      adjust.run(-amount, from)
-      adjust.run(amount, to)
+    adjust: db.transaction((changes: readonly Change[]) => {
+      for (const { id, amount } of changes) adjust.run(amount, id)
     }),
     close: () => db.close(),
   }

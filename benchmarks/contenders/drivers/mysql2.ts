@@ -61,10 +61,9 @@ export function open({ location }: Context, tuned: boolean): Client {
           else await connection.query(`${INTO_EVENTS} values ?`, [batch.map(eventValues)])
         }
       }),
-    transfer: (from, to, amount) =>
+    adjust: (changes) =>
       transaction(async (connection) => {
-        await connection.execute(ADJUST_BALANCE, [-amount, from])
-        await connection.execute(ADJUST_BALANCE, [amount, to])
+        for (const { id, amount } of changes) await connection.execute(ADJUST_BALANCE, [amount, id])
       }),
     close: () => promises.end(),
   }

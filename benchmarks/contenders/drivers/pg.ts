@@ -62,10 +62,9 @@ export function open({ location }: Context, tuned: boolean): Client {
         for (const batch of batches(rows)) await run(connection, insertEvents(batch.length), flatValues(batch))
       })
     },
-    transfer: (from, to, amount) =>
+    adjust: (changes) =>
       transaction(async (connection) => {
-        await run(connection, ADJUST_BALANCE, [-amount, from])
-        await run(connection, ADJUST_BALANCE, [amount, to])
+        for (const { id, amount } of changes) await run(connection, ADJUST_BALANCE, [amount, id])
       }),
     close: () => pool.end(),
   }

@@ -31,8 +31,7 @@ export function plainClient(queries: Queries): BuildingClient {
       queries.atomically(function* (tx) {
         for (const batch of batches(events)) yield [queries.insertMany(tx, batch)]
       }),
-    transfer: (from, to, amount) =>
-      queries.atomically((tx) => [[queries.adjust(tx, from, -amount)], [queries.adjust(tx, to, amount)]]),
+    adjust: (changes) => queries.atomically((tx) => changes.map(({ id, amount }) => [queries.adjust(tx, id, amount)])),
     close: queries.close,
   }
 }

@@ -62,7 +62,7 @@ export async function open(context: Context): Promise<Client> {
     .prepare('insert')
   const lists = statementCache<Runnable>()
   const prepareAdjust = (on: Executor): Runnable => queries.adjust(on, slot('id'), slot('amount')).prepare('adjust')
-  // On a server, a query prepared on the pool would run outside the transaction. So a transfer prepares its own,
+  // On a server, a query prepared on the pool would run outside the transaction. So `adjust` prepares its own,
   // and a load is left to the plain form.
   const sharedAdjust = database === 'sqlite' ? prepareAdjust(queries.db) : undefined
   const valuesOf = (source: NewEvent | number[]): Record<string, unknown> =>
@@ -87,13 +87,10 @@ export async function open(context: Context): Promise<Client> {
       database === 'sqlite'
         ? (events) => queries.atomically(() => events.map((row) => [insert, valuesOf(row)]))
         : plain.insertAll,
-    transfer: (from, to, amount) =>
+    adjust: (changes) =>
       queries.atomically((tx) => {
         const adjust = sharedAdjust ?? prepareAdjust(tx)
-        return [
-          [adjust, { id: from, amount: -amount }],
-          [adjust, { id: to, amount }],
-        ]
+        return changes.map(({ id, amount }) => [adjust, { id, amount }])
       }),
     close: queries.close,
   }

@@ -1,0 +1,1 @@
+alter table profile add name varchar(100);
