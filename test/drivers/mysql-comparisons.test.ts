@@ -186,12 +186,21 @@ describeTargets(
     it('reads dates, times and whole decimals at their edges', async () => {
       const values = {
         date: ['0001-01-01', '0999-10-30', '2024-02-29', '2031-02-28', '9999-12-31'],
-        'time(6)': ['00:00:00', '-00:00:00.000001', '09:05:07.25', '100:00:00', '-838:59:58.01'],
+        'time(6)': ['00:00:00', '00:00:01', '-00:00:00.000001', '09:05:07.25', '100:00:00', '-838:59:58.01'],
         'decimal(30, 0)': [0, -7, 999_999_999_999_999, -99_999_999_999_999, 2 ** 53 - 1, 2n ** 53n + 1n],
       }
       for (const [type, list] of Object.entries(values)) {
         for (const v of list) expect(await t.db.executeScalar(`select cast(@v as ${type})`, { v: String(v) })).toBe(v)
       }
+    })
+
+    it('gives a routine a time that could pass for a date', async () => {
+      await t.db.executeScript('create procedure keep(inout at time) begin end')
+      const { output } = await t.db.call('keep', { at: param.inOut('00:00:01', column.time()) })
+      expect(output.at).toBe('00:00:01')
+      await t.db.executeScript('create function same(at time) returns time deterministic return at')
+      const value = await t.db.executeScalar('select same(convert(@at, time))', { at: '00:00:01' })
+      expect(value).toBe('00:00:01')
     })
 
     it('reads bits that look like a digit as they are', async () => {

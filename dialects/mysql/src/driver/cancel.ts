@@ -8,7 +8,7 @@ const UNKNOWN_THREAD = 1094
 /** One address may lead to several servers in turn. */
 const MOST_TRIES = 4
 /** The upper bits of a short UUID are the time at which the server started. */
-const IDENTITY = 'md5(concat_ws(0, @@hostname, @@port, @@server_id, @@datadir, uuid_short() >> 24))'
+const IDENTITY = 'hex(concat_ws(0, @@hostname, @@port, @@server_id, @@datadir, uuid_short() >> 24))'
 
 /** The server behind a link. */
 export interface Peer {

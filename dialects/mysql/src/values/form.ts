@@ -3,9 +3,12 @@ import { TypedValue } from '@quern/core/extend'
 import { decimalType, fits64Bits, MOST_DIGITS } from './sql-types.js'
 import { refuseInValuesRows } from './values-rows.js'
 
+/** MySQL reads a bare parameter that is cast to a time as a date, so that '00:00:01' becomes zero or NULL. */
+const AS_TEXT = 'concat(?)'
+
 const CASTS: Readonly<Partial<Record<SqlKind, string>>> = {
   date: 'cast(? as date)',
-  time: 'cast(? as time(6))',
+  time: `cast(${AS_TEXT} as time(6))`,
   timestamp: 'cast(? as datetime(3))',
   float: '(? + 0e0)',
 }
@@ -13,6 +16,7 @@ const CASTS: Readonly<Partial<Record<SqlKind, string>>> = {
 /** The cast that gives a value which travels as text its own type back, where no column does. */
 export function form(site: ParameterSite | undefined): (value: BoundValue) => string {
   if (site !== undefined) refuseInValuesRows(site)
+  if (site !== undefined && isCastToTime(site)) return () => AS_TEXT
   const role = site?.role ?? 'equated'
   if (role === 'assigned' || role === 'cast' || role === 'paging' || role === 'tested') return () => '?'
   return typedForm(role === 'equated' || role === 'compared')
@@ -31,6 +35,10 @@ function typedForm(compared: boolean): (value: BoundValue) => string {
     if (compared) return '?'
     return (value instanceof Date ? CASTS.timestamp : typed && CASTS[typed.type.kind]) ?? '?'
   }
+}
+
+function isCastToTime({ sql, index, role, owner }: ParameterSite): boolean {
+  return (role === 'cast' || (role === 'argument' && owner === 'convert')) && sql.word(index + 2) === 'time'
 }
 
 function asDecimal(value: unknown): string {
