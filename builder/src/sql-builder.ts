@@ -1,4 +1,5 @@
 import { type Params, QuernError, type Statement } from '@quern/core'
+import type { Renderable, TYPES, TypedStatement } from '@quern/core/extend'
 import {
   CONDITIONS,
   type Conditions,
@@ -37,7 +38,13 @@ export class SqlBuilder implements Conditions {
     allRows: false,
   }
 
+  /** A template that keeps a typed statement's types. The call needs the parameters that are not given here. */
+  addTemplate<T, P extends Params, First, Given extends keyof P = never>(
+    sql: TypedStatement<T, P, First>,
+    params?: Pick<P, Given>,
+  ): Template & TypedStatement<T, Omit<P, Given>, First>
   /** A statement whose markers this builder fills when it is run, so clauses may still be added. */
+  addTemplate(sql: string | (Renderable & { readonly [TYPES]?: never }), params?: Params): Template
   addTemplate(sql: Statement, params?: Params): Template {
     return new Template(this.#clauses, sql, snapshot(params))
   }

@@ -7,6 +7,8 @@ import {
   type RenderedStatement,
   SqlText,
   STATEMENT,
+  TYPES,
+  typesOf,
   withNullOrder,
 } from '@quern/core/extend'
 import type { Clauses } from './clauses.js'
@@ -27,7 +29,9 @@ export class Template implements Renderable {
     }
     this.#clauses = clauses
     this.#statement = statement
-    this.#params = params
+    const types = typesOf(statement)
+    this.#params = params === undefined || types?.wrap === undefined ? params : types.wrap(params)
+    if (types !== undefined) Object.assign(this, { [TYPES]: types })
   }
 
   [STATEMENT](context: RenderContext): RenderedStatement {

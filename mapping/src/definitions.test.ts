@@ -26,7 +26,7 @@ it.each([
   [() => entity({ id }), /table must be a string/],
   [() => shape({}), /one or more columns/],
   [() => column.decimal(2, 3), /precision/],
-  [() => column.decimal(), /precision/],
+  [() => column.decimal(10), /precision/],
   [() => column.varchar(0), /length/],
   [() => column.enum([]), /one or more strings/],
   [() => column.array('text'), /takes a column/],

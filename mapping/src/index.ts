@@ -10,3 +10,4 @@ export type { InferFilter, InferInsert, InferKey, Repository, SyncResult } from 
 export { type Entity, entity } from './shapes/entity.js'
 export type { Infer } from './shapes/infer.js'
 export { type Shape, shape } from './shapes/shape.js'
+export { typedSql } from './shapes/typed-sql.js'

@@ -11,8 +11,8 @@ export interface FoundFile {
 
 const EXTENSION = /\.sql$/i
 
-/** The `.sql` files that a glob matches, in order of path. None at all is `CONFIG`. */
-export async function findFiles(glob: string, cwd: string): Promise<FoundFile[]> {
+/** The `.sql` files that a glob matches, or a project's own with another `extension`, in order of path. None at all is `CONFIG`. */
+export async function findFiles(glob: string, cwd: string, extension = EXTENSION): Promise<FoundFile[]> {
   // Loaded here so that importing Quern does not pay for it.
   const { default: fastGlob } = await import('fast-glob')
   // `path.join` gives backslashes on Windows, which a glob would take for escapes.
@@ -23,13 +23,14 @@ export async function findFiles(glob: string, cwd: string): Promise<FoundFile[]>
   // The fixed part is a plain path, so that a folder such as `app (copy)` needs no escapes.
   const base = fixed.map((folder) => `${folder.replace(/\\(.)/g, '$1')}/`).join('')
   const below = pattern.split('/').slice(fixed.length).join('/').replace(EXTENSION, '.[sS][qQ][lL]')
-  const matches = below === '' ? [] : await fastGlob(below, { cwd: resolve(cwd, base) })
-  const files = matches.filter((match) => EXTENSION.test(match)).sort()
+  const ignore = extension === EXTENSION ? [] : ['**/node_modules/**']
+  const matches = below === '' ? [] : await fastGlob(below, { cwd: resolve(cwd, base), ignore })
+  const files = matches.filter((match) => extension.test(match)).sort()
   if (files.length === 0) {
     const message =
       `No .sql file matches ${JSON.stringify(glob)} in ${cwd}. ` +
       'Give a glob with forward slashes, such as "sql/**/*.sql", and the folder it starts from as "cwd".'
     throw new QuernError('CONFIG', message)
   }
-  return files.map((file) => ({ path: posix.join(base, file), name: file.replace(EXTENSION, '') }))
+  return files.map((file) => ({ path: posix.join(base, file), name: file.replace(extension, '') }))
 }

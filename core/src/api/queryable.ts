@@ -1,5 +1,6 @@
 import type { Naming } from '../contract/column-type.js'
-import type { Dialect, Runner, Statement } from '../contract/dialect.js'
+import type { DescribingRunner, Dialect, Statement } from '../contract/dialect.js'
+import type { StatementOf, TypedStatement } from '../contract/typed-statement.js'
 import type { Params } from '../sql/fragment.js'
 import type {
   CallOptions,
@@ -12,7 +13,9 @@ import type {
   StatementOptions,
   TransactionOptions,
 } from './call-options.js'
+import type { Description, StatementFacts } from './description.js'
 import type { CallResult, CompiledStatement, KeysetPage, Page, ResultReader, Row } from './results.js'
+import type { Arguments, Overriding, ParamsOf } from './typed-calls.js'
 
 /** The key under which a `Queryable` serves the packages that build on core. */
 export const EXTENSION: unique symbol = Symbol.for('quern.extension')
@@ -22,8 +25,10 @@ export interface Extension {
   readonly naming: Naming | undefined
   /** Tells `onError` of any option that is not one of these. */
   checkOptions?(options: object | undefined, known: ReadonlySet<string>): void
+  /** `describe` in detail. Calls that share `known` ask the catalogue once, and so take the schema to stand still. */
+  inspect?(statement: Statement, params: Params | undefined, known: Map<string, unknown>): Promise<StatementFacts>
   /** Holds one connection, the current transaction's if there is one, while `work` runs. */
-  withRunner<T>(options: CancelOptions | undefined, work: (runner: Runner) => Promise<T>): Promise<T>
+  withRunner<T>(options: CancelOptions | undefined, work: (runner: DescribingRunner) => Promise<T>): Promise<T>
 }
 
 /**
@@ -35,43 +40,136 @@ export interface Queryable {
   /** Read it for each call: behind `tenants.db` it follows the tenant. */
   readonly [EXTENSION]: Extension
 
+  /** `query` of a typed statement, with another row than its own. */
+  query<T, P extends Params = Params>(
+    statement: TypedStatement<unknown, P>,
+    params: NoInfer<ParamsOf<P>>,
+    options: Overriding<T, ReadOptions>,
+  ): Promise<T[]>
   /**
    * All rows.
    *
    * @example
    * await db.query('select id, name from track where genre_id in @genres', { genres: [1, 3] })
    */
-  query<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T[]>
+  query<T = Row, P extends Params = Params>(
+    statement: StatementOf<T, P>,
+    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  ): Promise<T[]>
+  /** `queryFirst` of a typed statement, with another row than its own. */
+  queryFirst<T, P extends Params = Params>(
+    statement: TypedStatement<unknown, P>,
+    params: NoInfer<ParamsOf<P>>,
+    options: Overriding<T, ReadOptions>,
+  ): Promise<T>
   /** The first row. With none: `NO_ROWS`. */
-  queryFirst<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T>
+  queryFirst<T = Row, P extends Params = Params>(
+    statement: StatementOf<T, P>,
+    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  ): Promise<T>
+  /** `queryFirstOrDefault` of a typed statement, with another row than its own. */
+  queryFirstOrDefault<T, P extends Params = Params>(
+    statement: TypedStatement<unknown, P>,
+    params: NoInfer<ParamsOf<P>>,
+    options: Overriding<T, ReadOptions>,
+  ): Promise<T | null>
   /** The first row, or `null`. */
-  queryFirstOrDefault<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T | null>
+  queryFirstOrDefault<T = Row, P extends Params = Params>(
+    statement: StatementOf<T, P>,
+    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  ): Promise<T | null>
+  /** `querySingle` of a typed statement, with another row than its own. */
+  querySingle<T, P extends Params = Params>(
+    statement: TypedStatement<unknown, P>,
+    params: NoInfer<ParamsOf<P>>,
+    options: Overriding<T, ReadOptions>,
+  ): Promise<T>
   /** The only row. With none: `NO_ROWS`; with more: `TOO_MANY_ROWS`. */
-  querySingle<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T>
+  querySingle<T = Row, P extends Params = Params>(
+    statement: StatementOf<T, P>,
+    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  ): Promise<T>
+  /** `querySingleOrDefault` of a typed statement, with another row than its own. */
+  querySingleOrDefault<T, P extends Params = Params>(
+    statement: TypedStatement<unknown, P>,
+    params: NoInfer<ParamsOf<P>>,
+    options: Overriding<T, ReadOptions>,
+  ): Promise<T | null>
   /** The only row, or `null`. With more: `TOO_MANY_ROWS`. */
-  querySingleOrDefault<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T | null>
+  querySingleOrDefault<T = Row, P extends Params = Params>(
+    statement: StatementOf<T, P>,
+    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  ): Promise<T | null>
+  /** `executeScalar` of a typed statement, with another row than its own. */
+  executeScalar<T, P extends Params = Params>(
+    statement: TypedStatement<unknown, P>,
+    params: NoInfer<ParamsOf<P>>,
+    options: Overriding<T, ReadOptions>,
+  ): Promise<T | null>
   /** The first column of the first row, or `null`. */
-  executeScalar<T = unknown>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T | null>
+  executeScalar<T = unknown, P extends Params = Params>(
+    statement: StatementOf<unknown, P, T>,
+    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  ): Promise<T | null>
   /** Rows matched. Given an array of parameter objects it runs for each, all or nothing, and gives the sum. */
-  execute(statement: Statement, params?: Params | readonly Params[], options?: StatementOptions): Promise<number>
+  execute<P extends Params = Params>(
+    statement: StatementOf<unknown, P>,
+    ...rest: Arguments<NoInfer<P>, StatementOptions, NoInfer<P | readonly P[]>>
+  ): Promise<number>
   /** The generated key of a one-row INSERT, or `null` if no row was written. */
-  executeInsert<T = number>(statement: Statement, params?: Params, options?: InsertOptions<T>): Promise<T | null>
+  executeInsert<T = number, P extends Params = Params>(
+    statement: StatementOf<unknown, P>,
+    ...rest: Arguments<NoInfer<P>, InsertOptions<T>>
+  ): Promise<T | null>
   /** Runs a schema or seed script as written, with no parameters, up to the first statement that fails. */
   executeScript(script: Statement, options?: CancelOptions): Promise<void>
+  /** `queryPage` of a typed statement, with another row than its own. */
+  queryPage<T, P extends Params = Params>(
+    statement: TypedStatement<unknown, P>,
+    params: NoInfer<ParamsOf<P>>,
+    options: Overriding<T, PageOptions<T>>,
+  ): Promise<Page<T>>
   /** One page of a statement that has an ORDER BY, with the total. */
-  queryPage<T = Row>(statement: Statement, params: Params | undefined, options: PageOptions<T>): Promise<Page<T>>
+  queryPage<T = Row, P extends Params = Params>(
+    statement: StatementOf<T, P>,
+    params: NoInfer<ParamsOf<P>>,
+    options: PageOptions<T>,
+  ): Promise<Page<T>>
+  /** `queryKeyset` of a typed statement, with another row than its own. */
+  queryKeyset<T, P extends Params = Params>(
+    statement: TypedStatement<unknown, P>,
+    params: NoInfer<ParamsOf<P>>,
+    options: Overriding<T, KeysetOptions<T>>,
+  ): Promise<KeysetPage<T>>
   /** The rows after a cursor, in the statement's order or that of `options.orderBy`, and the cursor for the next call. */
-  queryKeyset<T = Row>(
-    statement: Statement,
-    params: Params | undefined,
+  queryKeyset<T = Row, P extends Params = Params>(
+    statement: StatementOf<T, P>,
+    params: NoInfer<ParamsOf<P>>,
     options: KeysetOptions<T>,
   ): Promise<KeysetPage<T>>
   /** Runs several SELECTs, divided by `;`, and gives a reader over their results. */
-  queryMultiple(statement: Statement, params?: Params, options?: ReadOptions): Promise<ResultReader>
+  queryMultiple<P extends Params = Params>(
+    statement: StatementOf<unknown, P>,
+    ...rest: Arguments<NoInfer<P>, ReadOptions>
+  ): Promise<ResultReader>
+  /** `stream` of a typed statement, with another row than its own. */
+  stream<T, P extends Params = Params>(
+    statement: TypedStatement<unknown, P>,
+    params: NoInfer<ParamsOf<P>>,
+    options: Overriding<T, ReadOptions>,
+  ): AsyncIterableIterator<T>
   /** Rows in constant memory. Leaving the loop frees the connection. */
-  stream<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): AsyncIterableIterator<T>
+  stream<T = Row, P extends Params = Params>(
+    statement: StatementOf<T, P>,
+    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  ): AsyncIterableIterator<T>
   /** The SQL and values as they would be sent. Does no I/O. */
-  compile(statement: Statement, params?: Params, options?: StatementOptions): CompiledStatement
+  compile<P extends Params = Params>(
+    statement: StatementOf<unknown, P>,
+    ...rest: Arguments<NoInfer<P>, StatementOptions>
+  ): CompiledStatement
+  /** Asks the database about a statement without running it. Only `param.identifier` and `param.table` need values. */
+  describe(statement: Statement, params?: Params, options?: StatementOptions): Promise<Description>
   /** Calls a stored procedure or function, with its arguments by name. */
   call<T = Row>(name: string, params?: Params, options?: CallOptions<T>): Promise<CallResult<T>>
   /**

@@ -3,6 +3,7 @@ import { STATEMENT } from '../sql/fragment.js'
 import type { LexicalRules } from '../sql/lexical-rules.js'
 import type { ScannedSql } from '../sql/scanned-sql.js'
 import type { ScriptStatement } from '../sql/split-statements.js'
+import type { DescribingOn } from './describing.js'
 import type { BulkLoad, Command } from './driver.js'
 import type { MigrationSyntax } from './migrations.js'
 import type { PagingSyntax } from './paging.js'
@@ -41,9 +42,20 @@ export interface Dialect {
   insertKey(runner: Runner, insert: KeyedInsert): Promise<unknown>
   /** Absent where `migrate` is not supported. */
   readonly migrations?: MigrationSyntax
+  /** Loads what `describe` needs. Absent where that is not supported. */
+  describing?(): Promise<Describing>
   /** Calls a procedure or function. Absent where the database has none. */
   call?(runner: Runner, call: ProcedureCall): Promise<ProcedureOutcome>
 }
+
+/** A runner that can also prepare a statement without running it. */
+export interface DescribingRunner extends Runner {
+  /** What `DescribingConnection.describe` gives. `UNSUPPORTED` where the driver has none. */
+  describe(command: Command): Promise<unknown>
+}
+
+/** How a dialect asks its database about statements and tables. */
+export type Describing = DescribingOn<DescribingRunner, Command>
 
 /** What differs in the SQL that a repository generates. */
 export interface WriteSyntax {

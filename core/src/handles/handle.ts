@@ -9,11 +9,13 @@ import type {
   StatementOptions,
   TransactionOptions,
 } from '../api/call-options.js'
+import type { Description } from '../api/description.js'
 import { EXTENSION, type Extension, type Queryable, type Transaction } from '../api/queryable.js'
 import type { CallResult, CompiledStatement, KeysetPage, Page, ResultReader, Row } from '../api/results.js'
 import type { Pool } from '../connections/pool.js'
 import type { Dialect, Statement } from '../contract/dialect.js'
 import type { Mappable } from '../contract/row-mapping.js'
+import { typesOf } from '../contract/typed-statement.js'
 import type { Engine } from '../engine/engine.js'
 import type { Level } from '../engine/level.js'
 import type { Route } from '../engine/route.js'
@@ -26,6 +28,7 @@ import { type Pick, picks } from '../rows/picks.js'
 import type { Params } from '../sql/fragment.js'
 import { runTransaction } from '../transactions/run-transaction.js'
 import { callRoutine } from '../verbs/call-routine.js'
+import { describe, descriptionOf } from '../verbs/describe.js'
 import { execute } from '../verbs/execute.js'
 import { executeInsert } from '../verbs/execute-insert.js'
 import { executeScript } from '../verbs/execute-script.js'
@@ -34,6 +37,7 @@ import { readRows } from '../verbs/read-rows.js'
 import { withRunner } from '../verbs/runner.js'
 import { stream } from '../verbs/stream.js'
 import { checkCall, OPTIONS } from './call-options.js'
+import { optionsFor, paramsFor } from './typed-call.js'
 
 /** The verbs of a `Queryable`, over a route. They are documented on that interface. */
 export class Handle implements Queryable {
@@ -51,6 +55,8 @@ export class Handle implements Queryable {
     return {
       naming: this.#route.engine().naming,
       checkOptions: (options, known) => checkCall(this.#route, known, options),
+      inspect: (statement, params, known) =>
+        this.#run((engine, scope) => describe(engine, scope, statement, params, undefined, known)),
       withRunner: (options, work) => this.#run((engine, scope) => withRunner(engine, scope, options, work)),
     }
   }
@@ -76,17 +82,23 @@ export class Handle implements Queryable {
   }
 
   executeScalar<T = unknown>(statement: Statement, params?: Params, options?: QueryOptions<T>): Promise<T | null> {
-    return this.#read(statement, params, options, options?.as ?? firstValue, picks.firstOrDefault)
+    return this.#read(
+      statement,
+      params,
+      options,
+      options?.as ?? typesOf(statement)?.first ?? firstValue,
+      picks.firstOrDefault,
+    )
   }
 
   execute(statement: Statement, params?: Params | readonly Params[], options?: StatementOptions): Promise<number> {
     checkCall(this.#route, OPTIONS.common, options, statement, params)
-    return execute(this.#route, statement, params, options)
+    return execute(this.#route, statement, paramsFor(statement, params), options)
   }
 
   executeInsert<T = number>(statement: Statement, params?: Params, options?: InsertOptions<T>): Promise<T | null> {
     checkCall(this.#route, OPTIONS.insert, options, statement, params)
-    return this.#run((engine, scope) => executeInsert(engine, scope, statement, params, options))
+    return this.#run((engine, scope) => executeInsert(engine, scope, statement, paramsFor(statement, params), options))
   }
 
   executeScript(script: Statement, options?: CancelOptions): Promise<void> {
@@ -96,7 +108,9 @@ export class Handle implements Queryable {
 
   queryPage<T = Row>(statement: Statement, params: Params | undefined, options: PageOptions<T>): Promise<Page<T>> {
     checkCall(this.#route, OPTIONS.page, options)
-    return this.#run((engine, scope) => queryPage(engine, scope, statement, params, options))
+    return this.#run((engine, scope) =>
+      queryPage(engine, scope, statement, paramsFor(statement, params), optionsFor(statement, options)),
+    )
   }
 
   queryKeyset<T = Row>(
@@ -105,23 +119,34 @@ export class Handle implements Queryable {
     options: KeysetOptions<T>,
   ): Promise<KeysetPage<T>> {
     checkCall(this.#route, OPTIONS.keyset, options)
-    return this.#run((engine, scope) => queryKeyset(engine, scope, statement, params, options))
+    return this.#run((engine, scope) =>
+      queryKeyset(engine, scope, statement, paramsFor(statement, params), optionsFor(statement, options)),
+    )
   }
 
   queryMultiple(statement: Statement, params?: Params, options?: ReadOptions): Promise<ResultReader> {
     checkCall(this.#route, OPTIONS.common, options, statement, params)
-    return this.#run((engine, scope) => queryMultiple(engine, scope, statement, params, options))
+    return this.#run((engine, scope) => queryMultiple(engine, scope, statement, paramsFor(statement, params), options))
   }
 
   stream<T = Row>(statement: Statement, params?: Params, options?: QueryOptions<T>): AsyncIterableIterator<T> {
     checkCall(this.#route, OPTIONS.common, options, statement, params)
-    return stream(this.#route, statement, params, options)
+    return stream(this.#route, statement, paramsFor(statement, params), optionsFor(statement, options))
   }
 
   compile(statement: Statement, params?: Params, options?: StatementOptions): CompiledStatement {
     checkCall(this.#route, OPTIONS.common, options, statement, params)
-    const { sql, values } = this.#route.engine().compiler.bind(statement, params, options?.variables)
+    const { sql, values } = this.#route
+      .engine()
+      .compiler.bind(statement, paramsFor(statement, params), options?.variables)
     return { sql, values: values as unknown[] }
+  }
+
+  describe(statement: Statement, params?: Params, options?: StatementOptions): Promise<Description> {
+    checkCall(this.#route, OPTIONS.common, options, statement, params)
+    return this.#run(async (engine, scope) =>
+      descriptionOf(await describe(engine, scope, statement, paramsFor(statement, params), options)),
+    )
   }
 
   call<T = Row>(name: string, params?: Params, options?: CallOptions<T>): Promise<CallResult<T>> {
@@ -144,7 +169,7 @@ export class Handle implements Queryable {
     pick: Pick,
   ): Promise<T> {
     checkCall(this.#route, OPTIONS.common, options, statement, params)
-    return readRows(this.#route, statement, params, options, as, pick)
+    return readRows(this.#route, statement, paramsFor(statement, params), options, as ?? typesOf(statement)?.row, pick)
   }
 
   async #run<T>(verb: (engine: Engine, scope: Pool | Level) => Promise<T>): Promise<T> {

@@ -1,12 +1,14 @@
 import type { StatementOptions } from '../api/call-options.js'
 import type { Call } from '../connections/call.js'
 import type { Scope } from '../connections/scope.js'
-import type { Dialect, Runner, Statement } from '../contract/dialect.js'
+import type { DescribingConnection } from '../contract/describing.js'
+import type { DescribingRunner, Dialect, Statement } from '../contract/dialect.js'
 import type { BulkLoad } from '../contract/driver.js'
 import type { Memory } from '../contract/procedures.js'
 import type { RunResult } from '../contract/results.js'
 import type { Engine } from '../engine/engine.js'
 import { withCall } from '../engine/with-call.js'
+import { QuernError } from '../errors/quern-error.js'
 import type { BoundCommand } from '../params/compiler.js'
 import { CountingSink, SetSink } from '../rows/sinks.js'
 import type { Params } from '../sql/fragment.js'
@@ -18,12 +20,12 @@ export function withRunner<T>(
   engine: Engine,
   scope: Scope,
   options: StatementOptions | undefined,
-  work: (runner: Runner) => Promise<T>,
+  work: (runner: DescribingRunner) => Promise<T>,
 ): Promise<T> {
   return withCall(engine, scope, options, (call) => work(new CallRunner(engine, call, options?.variables)))
 }
 
-class CallRunner implements Runner {
+class CallRunner implements DescribingRunner {
   readonly dialect: Dialect
   readonly serverVersion: string
   readonly #engine: Engine
@@ -57,6 +59,16 @@ class CallRunner implements Runner {
     const running = this.#call.send(command, sink)
     if (running !== undefined) await running
     return sink.result()
+  }
+
+  async describe(command: BoundCommand): Promise<unknown> {
+    let described: unknown
+    await this.#call.perform(command, new CountingSink(), async (connection: DescribingConnection) => {
+      if (connection.describe === undefined)
+        throw new QuernError('UNSUPPORTED', 'This driver cannot describe a statement.')
+      described = await connection.describe(command.sql)
+    })
+    return described
   }
 
   saveSettings(statements: readonly string[]): Promise<() => Promise<void>> {

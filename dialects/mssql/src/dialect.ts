@@ -25,6 +25,7 @@ export const dialect: Dialect = {
   search,
   likeSpecials: '[',
   splitScript,
+  describing: async () => (await import('./describe/describing.js')).describing,
   insertKey,
   call,
 }

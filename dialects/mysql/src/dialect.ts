@@ -24,6 +24,7 @@ export const dialect: Dialect = {
   likeIgnoringCase,
   search,
   splitScript,
+  describing: async () => (await import('./describe/describing.js')).describing,
   insertKey,
   call,
 }

@@ -22,5 +22,6 @@ export const dialect: Dialect = {
   likeIgnoringCase,
   search,
   splitScript,
+  describing: async () => (await import('./describe/describing.js')).describing,
   insertKey: returningKey,
 }

@@ -2,7 +2,7 @@ import { describeValue } from '@quern/core/extend'
 import { wrongDefinition } from '../definition-error.js'
 import { Column, type ColumnDefinition, definitionOf, type Modifier } from './column.js'
 import { arrayCodec, type Conversions, customCodec, jsonCodec } from './compound-codecs.js'
-import { bigintCodec, booleanCodec, decimalCodec, floatCodec, intCodec } from './number-codecs.js'
+import { anyDecimalCodec, bigintCodec, booleanCodec, decimalCodec, floatCodec, intCodec } from './number-codecs.js'
 import { binaryCodec, enumCodec, textCodec, uuidCodec, varcharCodec } from './text-codecs.js'
 import { dateCodec, timeCodec, timestampCodec } from './time-codecs.js'
 
@@ -38,8 +38,10 @@ export const column = {
   /** A UUID, as lower-case text. */
   uuid: (): Column<string, never> => new Column(uuidCodec),
 
-  /** An exact number, as text with `scale` digits after the point: `'1.50'`. */
-  decimal(precision: number, scale: number): Column<string, never> {
+  /** An exact number, as text with `scale` digits after the point: `'1.50'`. With no arguments, it has those that it needs. */
+  decimal(...size: [precision: number, scale: number] | []): Column<string, never> {
+    if (size.length === 0) return new Column(anyDecimalCodec)
+    const [precision, scale] = size
     if (!isBetween(precision, 1, MOST_PRECISION) || !isBetween(scale, 0, precision)) {
       throw wrongDefinition(
         `column.decimal() takes a precision from 1 to ${MOST_PRECISION}, and a scale from 0 to that.`,

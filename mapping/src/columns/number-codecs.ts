@@ -87,6 +87,21 @@ export function decimalCodec(precision: number, scale: number): Codec<string> {
   }
 }
 
+/** `column.decimal()`. It drops the zeros that end a fraction, which only some databases keep. */
+export const anyDecimalCodec: Codec<string> = {
+  sqlType: { kind: 'decimal' },
+  expects: 'a decimal',
+  encode: shortestDecimal,
+  // A fraction that was kept as a float has 15 sure digits.
+  decode: (value) => shortestDecimal(typeof value === 'number' && value % 1 !== 0 ? value.toPrecision(15) : value),
+}
+
+function shortestDecimal(value: unknown): string | Misfit {
+  if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'bigint') return MISFIT
+  const digits = plainDecimal(String(value))
+  return digits?.includes('.') ? digits.replace(/\.?0*$/, '') : (digits ?? MISFIT)
+}
+
 function wholeOf(value: unknown): bigint | Misfit {
   if (typeof value === 'bigint') return value
   if (typeof value === 'boolean' || Number.isSafeInteger(value)) return BigInt(value as number)

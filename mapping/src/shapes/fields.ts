@@ -26,15 +26,16 @@ export function fieldsOf(columns: unknown, owner: string): Field[] {
 
 /** The fields with their columns' names under a naming rule. Refuses two on one column. */
 export function namedColumns(fields: readonly Field[], naming: Naming | undefined): ShapeColumn[] {
-  const taken = new Map<string, Field>()
+  const taken = new Map<string, Field[]>()
   return fields.map((field) => {
     const name = field.name ?? toColumnName(field.property, naming)
-    // Most databases ignore the case of a column's name.
-    const other = taken.get(name.toLowerCase())
+    // Most databases ignore the case of a column's name. Where two are spelt out, the difference is meant.
+    const others = taken.get(name.toLowerCase()) ?? []
+    const other = others.find((one) => one.name === undefined || field.name === undefined || one.name === name)
     if (other !== undefined) {
       throw wrongDefinition(`${other.label} and ${field.label} are both the column ${JSON.stringify(name)}.`)
     }
-    taken.set(name.toLowerCase(), field)
+    taken.set(name.toLowerCase(), [...others, field])
     return { property: field.property, name, type: field.type }
   })
 }

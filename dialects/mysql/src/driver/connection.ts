@@ -2,6 +2,7 @@ import type { BulkLoad, Command, Connection, Cursor, ResultSink, SessionGuard, T
 import type { FollowedCommand } from '../procedures/command.js'
 import { canCompound, compound } from './compound.js'
 import { SocketCursor } from './cursor.js'
+import { describe, type Prepared } from './describe.js'
 import { loadRows } from './load.js'
 import type { State } from './state.js'
 import { runInWindows } from './windows.js'
@@ -84,6 +85,11 @@ export class MysqlConnection implements Connection {
       await executor.run(comparisons.adapt(command) ?? (await comparisons.ask(command)), rows)
     }
     return new SocketCursor(link, start, sink, () => this.cancel())
+  }
+
+  async describe(sql: string): Promise<Prepared> {
+    await this.#enter()
+    return await describe(this.#state.link, sql)
   }
 
   async load(load: BulkLoad): Promise<number> {

@@ -24,6 +24,8 @@ export class Prepare implements Step {
   readonly optional: boolean
   error: unknown
   prepared: Prepared | undefined
+  /** Takes the definitions of its parameters and columns, if it is set. */
+  definitions: Buffer[] | undefined
   #sections = 0
   #seen = 0
 
@@ -43,8 +45,10 @@ export class Prepare implements Step {
       this.prepared = { id: int32(buffer, offset + 1) >>> 0, types: new Uint8Array(parameters) }
       this.#sections = Math.sign(columns) + Math.sign(parameters)
     } else if (buffer[offset] === END && end - offset <= LONGEST_END) this.#sections--
-    else if (this.#seen < this.prepared.types.length) {
-      this.prepared.types[this.#seen++] = buffer[end - TYPE_FROM_END] as number
+    else {
+      const { types } = this.prepared
+      if (this.#seen < types.length) types[this.#seen++] = buffer[end - TYPE_FROM_END] as number
+      this.definitions?.push(Buffer.from(buffer.subarray(offset, end)))
     }
     return this.#sections === 0
   }

@@ -13,6 +13,7 @@ import { CHECK_FAILED } from '../procedures/check.js'
 import { TYPE_QUERY } from '../rows/layouts.js'
 import { Collector } from './collector.js'
 import { PortalCursor } from './cursor.js'
+import { describingStep, type Parsed } from './describe.js'
 import type { Exchange, ExchangeKind, HeldResult } from './exchange.js'
 import { replay } from './exchange.js'
 import type { Lead, Link } from './link.js'
@@ -110,6 +111,12 @@ export class PostgresConnection implements Connection {
       describe: (sql) => this.#describe(sql),
       writeLead: (steps) => this.#writeLead(steps),
     })
+  }
+
+  async describe(sql: string): Promise<Parsed> {
+    const { step, parsed } = describingStep()
+    await this.#describe(sql, step)
+    return parsed()
   }
 
   async load(load: BulkLoad): Promise<number | undefined> {
@@ -216,11 +223,12 @@ export class PostgresConnection implements Connection {
   }
 
   /** A statement's columns, without running it. */
-  async #describe(sql: string): Promise<Layout> {
+  async #describe(sql: string, step?: Step): Promise<Layout> {
     const sink = new Collector()
     if (this.#unready) await this.runAll([], sink)
     const steps: Step[] = []
     this.#writeLead(steps)
+    if (step !== undefined) steps.push(step)
     this.#wire.writer.parse('', sql).describe('S', '').sync()
     await this.#exchange('steps', sink, steps)
     return sink.layout

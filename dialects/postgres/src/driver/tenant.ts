@@ -1,4 +1,13 @@
-import type { BulkLoad, Command, Connection, Cursor, ResultSink, SessionGuard, Tenancy } from '@quern/core/extend'
+import type {
+  BulkLoad,
+  Command,
+  Connection,
+  Cursor,
+  DescribingConnection,
+  ResultSink,
+  SessionGuard,
+  Tenancy,
+} from '@quern/core/extend'
 import { scan } from '@quern/core/extend'
 import { CHECK_FAILED } from '../procedures/check.js'
 import { lexical } from '../sql/lexical.js'
@@ -21,7 +30,8 @@ const UNSET = `select pg_catalog.set_config(name, null, false) from (select pg_c
   union all select name from pg_catalog.pg_settings where source = 'session' and name not like 'transaction\\_%'
   and name <> all($2::text[])) as settings`
 
-type WholeConnection = Connection & Required<Pick<Connection, 'runAll' | 'openCursor' | 'load' | 'cancel'>>
+type WholeConnection = Connection &
+  Required<Pick<DescribingConnection, 'runAll' | 'openCursor' | 'load' | 'cancel' | 'describe'>>
 
 /**
  * A connection in one tenant's use. The switch is local to the transaction, and goes out ahead of its first statement,
@@ -90,6 +100,10 @@ export class TenantConnection implements Connection, Lead {
   openCursor(command: Command, sink: ResultSink): Cursor {
     if (this.#link.facts.get(command.sql).ordinary) return this.#inner.openCursor(command, sink)
     return { read: () => this.#runOther(command, sink).then(() => false), close(): void {} }
+  }
+
+  describe(sql: string): Promise<unknown> {
+    return this.#inner.describe(sql)
   }
 
   load(load: BulkLoad): number | undefined | Promise<number | undefined> {

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { BulkLoad, Command, Connection, Cursor, ResultSink } from '@quern/core/extend'
-import type { Database } from 'better-sqlite3'
+import type { ColumnDefinition, Database } from 'better-sqlite3'
 import { LRUCache } from 'lru-cache'
 import { WITHOUT_ACCENTS } from '../sql/search.js'
 import { addFunctions } from './functions.js'
@@ -83,6 +83,14 @@ export class SqliteConnection implements Connection {
     return { read, close: () => this.#endCursor() }
   }
 
+  async describe(sql: string): Promise<ColumnDefinition[]> {
+    return await this.#lockWait.attempt(() => {
+      this.#provideFor(sql)
+      const statement = this.#database.prepare(sql)
+      return statement.reader ? statement.columns() : []
+    })
+  }
+
   load(load: BulkLoad): number {
     return this.#guarded(() => loadRows(load, (sql) => this.#prepared(sql, true)))
   }
@@ -145,12 +153,16 @@ export class SqliteConnection implements Connection {
   }
 
   #prepare(sql: string, owned: boolean): PreparedStatement {
+    this.#provideFor(sql)
+    return new PreparedStatement(this.#database, sql, this.#watch, owned)
+  }
+
+  #provideFor(sql: string): void {
     // Not before it is needed: a caller's handle takes no function while one of its statements is running.
     if (!this.#hasFunctions && sql.includes(WITHOUT_ACCENTS)) {
       addFunctions(this.#database)
       this.#hasFunctions = true
     }
-    return new PreparedStatement(this.#database, sql, this.#watch, owned)
   }
 
   #fetch(count: number, sink: ResultSink): boolean {
