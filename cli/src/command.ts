@@ -10,6 +10,8 @@ export interface Host {
   readonly env: Readonly<Record<string, string | undefined>>
   readonly stdout: Stream
   readonly stderr: Stream
+  /** Ends `--watch`. Without it, only the end of the process does. */
+  readonly signal?: AbortSignal
 }
 
 /** One flag. With no `value` it is on or off. */
