@@ -95,7 +95,7 @@ function merge(layers: readonly Setting[][], dialect: DialectName): Record<strin
     for (const { key, value } of settings) {
       if (value === undefined || value === null || value === '') continue
       const name = settingName(key)
-      const port = name === 'port' ? given.integer('port', 1, 65_535) : undefined
+      const port = name === 'port' && !String(value).includes(',') ? given.integer('port', 1, 65_535) : undefined
       merged.set(name, [PLAIN_PARTS.includes(name) ? name : key, port ?? value])
     }
   }

@@ -9,7 +9,8 @@ export interface ServerParts {
   readonly port?: number | string | undefined
   readonly database?: string | undefined
   readonly user?: string | undefined
-  readonly password?: string | undefined
+  /** A function is called for each new connection, as a token that expires needs. */
+  readonly password?: string | (() => string | Promise<string>) | undefined
   /** `true` checks the certificate and the host name. A string is an `sslmode`; an object holds TLS options. */
   readonly ssl?: boolean | string | object | undefined
   readonly [setting: string]: unknown

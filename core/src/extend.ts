@@ -2,6 +2,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 export { EXTENSION } from './api/queryable.js'
 export * from './config/index.js'
+export { HostChooser, type RoleTests } from './connections/host-chooser.js'
 export * from './contract/column-type.js'
 export * from './contract/conditions.js'
 export type * from './contract/dialect.js'

@@ -1,7 +1,10 @@
 import { execFileSync } from 'node:child_process'
+import { once } from 'node:events'
 import { chmodSync, chownSync, mkdtempSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs'
+import { connect as connectTcp, createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
+import { connect as connectTls, TLSSocket } from 'node:tls'
 import pg from 'pg'
 import { connect, postgres } from 'quern'
 import { afterAll, beforeAll, describe, expect, it, onTestFinished, vi } from 'vitest'
@@ -14,6 +17,13 @@ const ENCRYPTED = {
   postgres: 'select count(*) from pg_stat_ssl where pid = pg_backend_pid() and ssl',
   mysql: "show session status like 'Ssl_cipher'",
 }
+
+const OTHER_RULES = [
+  'hostnossl all dave all reject',
+  'host all plain all password',
+  'host all anyone all trust',
+  '',
+].join('\n')
 
 async function isEncrypted(target) {
   const db = connect(target)
@@ -64,11 +74,12 @@ describe.runIf(runnable).each(names.length > 0 ? names : ['none'])('TLS on %s', 
     const { uid, gid } = statSync(await db.executeScalar('show data_directory'))
     chownSync(key, uid, gid)
     const rules = await db.executeScalar('show hba_file')
-    writeFileSync(rules, `hostssl all carol 127.0.0.1/32 cert\n${readFileSync(rules, 'utf8')}`)
+    writeFileSync(rules, `hostssl all carol 127.0.0.1/32 cert\n${OTHER_RULES}${readFileSync(rules, 'utf8')}`)
     for (const [setting, path] of Object.entries(settings)) {
       await db.executeScript(`alter system set ${setting}_file = '${path}'`)
     }
     await db.executeScript('alter system set ssl = on; create user carol')
+    await db.executeScript("create user dave password 'p'; create user plain password 'p'; create user anyone")
     await db.close()
     await server.restart()
   }
@@ -91,12 +102,16 @@ describe.runIf(runnable).each(names.length > 0 ? names : ['none'])('TLS on %s', 
     ['right', 'sslmode=require', true],
     ['right', 'sslmode=verify-full&sslrootcert=right.crt', true],
     ['other', 'sslmode=verify-ca&sslrootcert=other.crt', true],
+    ['right', 'sslaccept=strict&sslcert=right.crt', true],
+    ['other', 'sslmode=require&sslaccept=accept_invalid_certs', true],
   ])('connects to the %s server with %s', async (server, query, encrypted) => {
     expect(await isEncrypted(url(server, query))).toBe(encrypted)
   })
 
   it.each([
     ['right', 'ssl=true', /self.signed/],
+    ['right', 'sslmode=prefer&sslaccept=strict', /self.signed/],
+    ['other', 'sslmode=require&sslaccept=strict&sslcert=other.crt', /does not match/],
     ['right', 'sslmode=verify-full', /self.signed/],
     ['right', 'sslmode=verify-ca&sslrootcert=other.crt', /self.signed/],
     ['right', 'sslmode=require&sslrootcert=other.crt', /self.signed/],
@@ -112,6 +127,23 @@ describe.runIf(runnable).each(names.length > 0 ? names : ['none'])('TLS on %s', 
     const db = open(asCarol('&sslcert=carol.crt&sslkey=carol.key'))
     const user = () => db.withConnection(() => db.executeScalar('select current_user'))
     for (const given of await Promise.all([user(), user(), user()])) expect(given).toMatch(/^carol/)
+  })
+
+  it("signs in with Prisma's PKCS #12 identity", async () => {
+    const bundle = [
+      '-inkey',
+      file('carol.key'),
+      '-in',
+      file('carol.crt'),
+      '-out',
+      file('carol.p12'),
+      '-passout',
+      'pass:open',
+    ]
+    execFileSync('openssl', ['pkcs12', '-export', ...bundle])
+    const target = `${url('right', 'sslaccept=strict&sslcert=right.crt')}&sslidentity=${file('carol.p12')}&sslpassword=open`
+    const db = open(Object.assign(new URL(target), { username: 'carol', password: '' }))
+    expect(await db.executeScalar('select current_user')).toMatch(/^carol/)
   })
 
   it('stops a statement on the server', async () => {
@@ -138,7 +170,7 @@ describe.runIf(runnable).each(names.length > 0 ? names : ['none'])('TLS on %s', 
     expect([streamed, await db.query(sql), await db.query(sql)]).toEqual([expected, expected, expected])
     expect(parsed()).toBe(0)
 
-    const pool = new pg.Pool({ connectionString: verified() })
+    const pool = new pg.Pool({ connectionString: servers.right.url, ssl: { rejectUnauthorized: false } })
     onTestFinished(() => pool.end())
     expect(await open(postgres({ pool })).query(sql)).toEqual(expected)
     expect(parsed()).toBeGreaterThanOrEqual(400)
@@ -146,6 +178,43 @@ describe.runIf(runnable).each(names.length > 0 ? names : ['none'])('TLS on %s', 
 
   it.each(['&sslnegotiation=direct', '&channel_binding=prefer'])('connects with %s', async (extra) => {
     expect(await isEncrypted(verified(extra))).toBe(true)
+  })
+
+  const as = (username, query) => Object.assign(new URL(url('right', query)), { username, password: 'p' })
+
+  it('turns to TLS where nothing was said of it and the server takes nothing else', async () => {
+    expect(await isEncrypted(as('dave', ''))).toBe(true)
+    await rejection(isEncrypted(as('dave', 'sslmode=disable')), 'CONNECTION')
+  })
+
+  describe.runIf(new pg.Client({ enableChannelBinding: true }).enableChannelBinding)('channel_binding=require', () => {
+    it.each(['sslmode=require&', 'sslmode=prefer&', ''])('connects with %s', async (mode) => {
+      expect(await isEncrypted(as('dave', `${mode}channel_binding=require`))).toBe(true)
+    })
+
+    it.each(['plain', 'anyone'])('refuses a server that would let %s in without it', async (user) => {
+      expect(await isEncrypted(as(user, 'sslmode=require'))).toBe(true)
+      const { message } = await rejection(isEncrypted(as(user, 'channel_binding=require')), 'CONNECTION')
+      expect(message).toContain('SCRAM-SHA-256-PLUS')
+    })
+
+    it('fails through a relay that has a certificate of its own', async () => {
+      const relay = createServer(async (client) => {
+        const server = connectTcp(new URL(servers.right.url).port, '127.0.0.1')
+        server.write((await once(client, 'data'))[0])
+        const [agreed] = await once(server, 'data')
+        client.write(agreed)
+        const [cert, key] = ['other.crt', 'other.key'].map((base) => readFileSync(file(base)))
+        const near = new TLSSocket(client, { isServer: true, cert, key }).on('error', () => {})
+        near.pipe(connectTls({ socket: server, rejectUnauthorized: false }).on('error', () => {})).pipe(near)
+      })
+      await once(relay.listen(0, '127.0.0.1'), 'listening')
+      onTestFinished(() => relay.close())
+      const relayed = (query) => Object.assign(as('dave', query), { port: relay.address().port })
+      expect(await isEncrypted(relayed('sslmode=require'))).toBe(true)
+      const { message } = await rejection(isEncrypted(relayed('sslmode=require&channel_binding=require')), 'CONNECTION')
+      expect(message).toContain('channel binding')
+    })
   })
 
   it("checks the certificate given pg's own connectionString", async () => {

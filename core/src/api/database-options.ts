@@ -7,6 +7,12 @@ import type { QueryEvent } from './results.js'
 export interface PoolOptions {
   /** The most connections open at once. Default 10. */
   readonly max?: number | undefined
+  /** How many connections stay open from the first call on, idle or not. Default 0. */
+  readonly min?: number | undefined
+  /** A connection is replaced between calls once it has lived this long, less up to a fifth. By default never. */
+  readonly maxLifetimeMs?: number | undefined
+  /** A connection that has lain idle this long is checked before a caller gets it. Default 2,000. */
+  readonly checkAfterIdleMs?: number | undefined
   /** How long a connection may lie idle before it is closed. Default 30,000. */
   readonly idleMs?: number | undefined
   /** How long a call waits for a connection before `POOL_TIMEOUT`. Default 30,000. */

@@ -27,9 +27,9 @@ export function parseAddress(text: string): Address | undefined {
   return { host, instance, port: port === undefined ? undefined : Number(port) }
 }
 
-/** Reads the `host`, `port` and `socket` settings. A socket replaces the host. */
-export function readAddress(settings: Settings): Address {
-  const address = parseAddress(settings.text('host') ?? '')
+/** Parses an address that stands in the setting `host`, or throws. */
+export function checkedAddress(text: string, settings: Settings): Address {
+  const address = parseAddress(text)
   if (address === undefined) {
     throw settings.error(
       'host',
@@ -40,11 +40,18 @@ export function readAddress(settings: Settings): Address {
   if (address.port !== undefined && (address.port < 1 || address.port > 65_535)) {
     throw settings.error('host', 'has a port that is not from 1 to 65535')
   }
+  return address
+}
+
+/** Reads the `host`, `port` and `socket` settings. A socket replaces the host. */
+export function readAddress(settings: Settings): Address {
+  const address = checkedAddress(settings.text('host') ?? '', settings)
   const port = settings.integer('port', 1, 65_535) ?? address.port
   if (address.port !== undefined && port !== address.port) {
     throw settings.error('port', 'differs from the port given with the host. Keep one')
   }
-  const socket = settings.text('socket')
+  // Prisma puts the path in brackets.
+  const socket = settings.text('socket')?.replace(/^\((.*)\)$/s, '$1')
   if (socket?.startsWith('/') === false) throw settings.error('socket', 'must be a path that starts with /')
   return { host: socket ?? address.host, port, instance: address.instance }
 }

@@ -11,7 +11,7 @@ export interface Setting {
 const SYNONYMS: Readonly<Record<string, readonly string[]>> = {
   host: ['server', 'servername', 'datasource', 'hostname', 'address', 'addr', 'networkaddress'],
   port: ['portnumber'],
-  socket: ['socketpath', 'unixsocket'],
+  socket: ['socketpath', 'unixsocket', 'unixsock'],
   database: ['initialcatalog', 'dbname', 'db', 'databasename'],
   user: ['userid', 'uid', 'username'],
   password: ['pwd', 'pass'],
@@ -23,7 +23,9 @@ const SYNONYMS: Readonly<Record<string, readonly string[]>> = {
   commandtimeout: ['defaultcommandtimeout'],
   maxpoolsize: ['maximumpoolsize', 'connectionlimit'],
   minpoolsize: ['minimumpoolsize'],
-  connectionidlelifetime: ['connectionidletimeout'],
+  connectionidlelifetime: ['connectionidletimeout', 'maxidleconnectionlifetime'],
+  connectionlifetime: ['maxconnectionlifetime', 'loadbalancetimeout'],
+  targetsessionattrs: ['targetsessionattributes', 'targetservertype'],
   applicationname: ['app', 'appname'],
 }
 

@@ -1,10 +1,13 @@
 import type { SourceDefaults } from '../contract/source.js'
 import { describeValue } from '../errors/describe-value.js'
+import type { Hosts } from './hosts.js'
 import { looksLikePairs, parsePairs } from './parse-pairs.js'
 import { parseFileUrl, parseServerUrl, schemeOf } from './parse-url.js'
 import { configError, type Setting, settingName, tidyConnectionString } from './setting.js'
 import { Settings } from './settings.js'
 import { definedOnly } from './tls.js'
+
+const MOST_KEPT_OPEN = 1000
 
 /** How a dialect's targets are written. */
 export interface TargetSyntax {
@@ -20,6 +23,9 @@ export interface ResolvedSettings {
   readonly options: Record<string, unknown>
   /** The options to connect with instead when the server turns out to have no TLS. */
   readonly withoutTls?: Record<string, unknown>
+  /** The options to connect with instead when nothing was said of TLS, and the server turns out to insist on it. */
+  readonly withTls?: Record<string, unknown>
+  readonly hosts?: Hosts
   readonly defaults?: SourceDefaults
 }
 
@@ -59,13 +65,19 @@ export function readTarget(target: unknown, syntax: TargetSyntax): Settings | un
 /** Reads the settings that are Quern's own business: the pool and the time limit. */
 export function readDefaults(settings: Settings): SourceDefaults {
   settings.refuse('Pooling', 'Quern always pools connections; set the pool option instead', ['true'])
-  settings.refuse('Min Pool Size', 'Quern opens connections on demand; set pool.idleMs to keep them', ['0'])
   // Quern never shows a password, which is all that this one controls.
   settings.ignore('Persist Security Info')
+  const max = settings.integer('Max Pool Size', 1)
+  // Prisma's are seconds. Under any other spelling the unit differs from driver to driver.
+  const socketTimeout =
+    settings.spelling('socket_timeout') === 'socket_timeout' ? settings.seconds('socket_timeout') : undefined
+  const keepsNone = settings.integer('statement_cache_size') === 0
   return sourceDefaults({
-    timeoutMs: settings.seconds('Command Timeout'),
-    prepare: settings.flag('prepare'),
-    max: settings.integer('Max Pool Size', 1),
+    timeoutMs: settings.seconds('Command Timeout') ?? socketTimeout,
+    prepare: settings.flag('prepare') ?? (keepsNone ? false : undefined),
+    min: settings.integer('Min Pool Size', 0, max ?? MOST_KEPT_OPEN),
+    max,
+    maxLifetimeMs: settings.seconds('Connection Lifetime'),
     idleMs: settings.seconds('Connection Idle Lifetime'),
     acquireTimeoutMs: settings.seconds('pool_timeout'),
   })
@@ -75,7 +87,9 @@ export function readDefaults(settings: Settings): SourceDefaults {
 export function sourceDefaults(values: {
   readonly timeoutMs?: unknown
   readonly prepare?: boolean | undefined
+  readonly min?: unknown
   readonly max?: unknown
+  readonly maxLifetimeMs?: unknown
   readonly idleMs?: unknown
   readonly acquireTimeoutMs?: unknown
 }): SourceDefaults {
@@ -83,7 +97,9 @@ export function sourceDefaults(values: {
     value === undefined || value === null ? undefined : Number(value)
   const limit = (value: unknown): number | undefined => (number(value) === 0 ? 2 ** 31 - 1 : number(value))
   const pool = definedOnly({
+    min: number(values.min) || undefined,
     max: number(values.max) || undefined,
+    maxLifetimeMs: number(values.maxLifetimeMs) || undefined,
     idleMs: limit(values.idleMs),
     acquireTimeoutMs: limit(values.acquireTimeoutMs),
   })

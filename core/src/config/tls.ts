@@ -1,5 +1,4 @@
-import { readFileSync } from 'node:fs'
-import { homedir } from 'node:os'
+import { readCertificates } from './certificates.js'
 import { FLAGS, type Settings } from './settings.js'
 
 /** How far a connection is protected. `prefer` goes without TLS where the server has none. */
@@ -27,6 +26,8 @@ const MODES: Readonly<Record<string, TlsMode>> = {
   'verify-ca': 'verify-ca',
   'verify-full': 'verify-full',
   'verify-identity': 'verify-full',
+  // As Azure's portal writes it.
+  'MySqlSslMode.Required': 'require',
 }
 const MODE_NAMES = 'disable, prefer, require, verify-ca or verify-full'
 
@@ -34,16 +35,11 @@ const MODE_NAMES = 'disable, prefer, require, verify-ca or verify-full'
 export function readTls(settings: Settings, usual?: TlsMode): Tls | undefined {
   const given = readObject(settings)
   const systemRoots = settings.text('sslrootcert') === 'system'
-  const options: Record<string, unknown> = {
-    ...given,
-    ...definedOnly({
-      ca: systemRoots ? undefined : readPem(settings, 'sslrootcert'),
-      cert: readPem(settings, 'sslcert'),
-      key: readPem(settings, 'sslkey'),
-      passphrase: settings.text('sslpassword'),
-    }),
-  }
-  const trusting = settings.flag('Trust Server Certificate')
+  const accepting = settings.choice('sslaccept', { strict: false, accept_invalid_certs: true })
+  const options: Record<string, unknown> = { ...given, ...readCertificates(settings, accepting, given) }
+  const trustKey = accepting === undefined ? 'Trust Server Certificate' : 'sslaccept'
+  const trusting = settings.flag('Trust Server Certificate') ?? accepting
+  if (accepting === !trusting) throw settings.error('sslaccept', 'contradicts "Trust Server Certificate". Keep one')
   const word = given
     ? true
     : settings.choice<boolean | TlsMode>('ssl', { ...FLAGS, ...MODES }, `true, false, ${MODE_NAMES}`)
@@ -55,15 +51,18 @@ export function readTls(settings: Settings, usual?: TlsMode): Tls | undefined {
   if (stated !== undefined && word !== undefined && (word === true ? stated === 'disable' : stated !== switched)) {
     throw settings.error('sslmode', 'contradicts "ssl". Keep one')
   }
-  const implied = systemRoots || Object.keys(options).length > 0 ? 'verify-full' : undefined
+  const implied = systemRoots || accepting !== undefined || Object.keys(options).length > 0 ? 'verify-full' : undefined
   const byTrust = trusting === undefined ? undefined : trusting ? 'prefer' : 'verify-full'
   let mode = stated ?? switched ?? implied ?? usual ?? byTrust
   if (mode === undefined) return undefined
+  if (mode === 'disable' && accepting === false)
+    throw settings.error('sslaccept', 'asks for TLS, which is turned off. Keep one')
+  if (mode === 'prefer' && accepting === false) mode = 'require'
   if (mode === 'disable') return { mode, options: {}, checksAuthority: false }
 
   if (trusting === true || options.rejectUnauthorized === false) {
     if (stated?.startsWith('verify') || settings.value('sslrootcert') !== undefined) {
-      const key = trusting === true ? 'Trust Server Certificate' : 'ssl'
+      const key = trusting === true ? trustKey : 'ssl'
       throw settings.error(key, 'turns off the certificate check that "sslmode" or "sslrootcert" asks for. Keep one')
     }
     return { mode: mode === 'prefer' ? mode : 'require', options, checksAuthority: false }
@@ -91,19 +90,4 @@ function readObject(settings: Settings): object | undefined {
   } catch {
     throw settings.error('ssl', 'starts like JSON but is not')
   }
-}
-
-function readPem(settings: Settings, key: string): string | undefined {
-  const value = settings.text(key)
-  if (value === undefined) return undefined
-  // An environment variable often holds its line breaks as \n.
-  if (value.includes('-----BEGIN ')) return value.replaceAll('\\n', '\n')
-  let text: string
-  try {
-    text = readFileSync(value.replace(/^~(?=[/\\])/, homedir), 'utf8')
-  } catch (error) {
-    throw settings.error(key, `names a file that cannot be read (${(error as NodeJS.ErrnoException).code})`)
-  }
-  if (!text.includes('-----BEGIN ')) throw settings.error(key, 'names a file that is not in PEM format')
-  return text.trimStart()
 }

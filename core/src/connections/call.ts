@@ -1,5 +1,5 @@
 import type { CancelOptions } from '../api/call-options.js'
-import type { Connection } from '../contract/driver.js'
+import type { Connection, Driver } from '../contract/driver.js'
 import { QuernError } from '../errors/quern-error.js'
 import { retrace } from '../errors/retrace.js'
 import type { BoundCommand } from '../params/compiler.js'
@@ -7,6 +7,7 @@ import { CountingSink } from '../rows/sinks.js'
 import type { ControlKind } from './commands.js'
 import { asOne, controlCommand } from './commands.js'
 import { DealingSink } from './dealing-sink.js'
+import type { Doubt } from './health.js'
 import { Interruption } from './interruption.js'
 import type { Observer } from './observer.js'
 import type { Scope } from './scope.js'
@@ -18,6 +19,8 @@ export interface CallHost {
   readonly observer: Observer
   /** The default time limit; 0 for none. */
   readonly timeoutMs: number
+  /** Told of failures that cast doubt on a pool's other connections. */
+  readonly resources?: { doubt(driver: Driver, why: Doubt): void }
 }
 
 /** The driver's part of a command. It is given its arguments, so that the usual one needs no closure. */
@@ -33,7 +36,7 @@ export class Call extends Stop {
   readonly scope: Scope
   /** Set while the caller answers for any transaction that its statements open. */
   managesTransaction = false
-  readonly #observer: Observer
+  readonly #host: CallHost
   #connection: Connection | undefined = undefined
   #running: 'no' | 'statement' | 'control' = 'no'
   #interruption: Interruption | undefined = undefined
@@ -44,7 +47,7 @@ export class Call extends Stop {
   constructor(host: CallHost, scope: Scope, options: CancelOptions | undefined) {
     super(options, host.timeoutMs)
     this.scope = scope
-    this.#observer = host.observer
+    this.#host = host
   }
 
   /** Available once `acquire` is done. */
@@ -70,14 +73,18 @@ export class Call extends Stop {
     // Fetching a stored write's key or output is part of that write, which a stop has come too late for.
     const firm = this.#stored && !command.writes && !this.managesTransaction
     if (!firm) this.admit(command)
-    return this.#observer.listening ? this.#observed(command, sink, io, firm) : this.attempt(command, io, firm, sink)
+    return this.#host.observer.listening
+      ? this.#observed(command, sink, io, firm)
+      : this.attempt(command, io, firm, sink)
   }
 
   /** Sends transaction control. It goes out even if the call has been stopped, and is never cancelled. */
   control(sql: string, kind?: ControlKind): void | Promise<void> {
     const command = controlCommand(sql, kind)
     const sink = new CountingSink()
-    return this.#observer.listening ? this.#observed(command, sink, run, true) : this.attempt(command, run, true, sink)
+    return this.#host.observer.listening
+      ? this.#observed(command, sink, run, true)
+      : this.attempt(command, run, true, sink)
   }
 
   /** Sends several reads at once, each with its own sink and event, on a connection that has `runAll`. */
@@ -87,7 +94,7 @@ export class Call extends Stop {
     const whole = asOne(commands)
     this.admit(whole)
     const sent = Promise.resolve(this.attempt(whole, (connection) => connection.runAll?.(commands, sink)))
-    const observer = this.#observer
+    const observer = this.#host.observer
     await (observer.listening ? Promise.all(reads.map((read) => observer.observe(...read, () => sent))) : sent)
   }
 
@@ -151,7 +158,7 @@ export class Call extends Stop {
   }
 
   #observed(command: BoundCommand, sink: CountingSink, io: Io<void>, firm: boolean): Promise<void> {
-    return this.#observer.observe(command, sink, () => this.attempt(command, io, firm, sink))
+    return this.#host.observer.observe(command, sink, () => this.attempt(command, io, firm, sink))
   }
 
   #pending<T>(io: Promise<T>, command: BoundCommand, firm: boolean, wasOpen: boolean, commits: boolean): Promise<T> {
@@ -205,7 +212,10 @@ export class Call extends Stop {
 
   /** `commits` says that the statement's effect may be lasting even though no answer came. */
   #failed(cause: unknown, command: BoundCommand, commits: boolean, lost = false, stoppable = false): QuernError {
-    let error = translate(cause, this.scope.driver, command)
+    const { driver } = this.scope
+    let error = translate(cause, driver, command)
+    if (error.code === 'CONNECTION') this.#host.resources?.doubt(driver, 'lost')
+    else if (driver.probe?.refusesWrites(cause)) this.#host.resources?.doubt(driver, 'read-only')
     if (commits && (lost || error.code === 'CONNECTION')) {
       const message = 'The connection was lost before the answer came, so the change may or may not have been stored.'
       error = new QuernError('COMMIT_UNKNOWN', message, { cause })

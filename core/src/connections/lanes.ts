@@ -8,6 +8,8 @@ export interface LaneHost {
   /** How many wait for a connection, lanes included. */
   readonly waiting: number
   acquire(caller: Stop): Connection | Promise<Connection>
+  /** Whether a connection in use may take more callers. */
+  isFit(connection: Connection): boolean
 }
 
 /** A connection that several calls are using at once, or are waiting for together. */
@@ -49,7 +51,8 @@ export class Lanes {
     let best: Lane | undefined
     for (const lane of this.#lanes) {
       const { granted } = lane
-      if (!(granted instanceof Promise) && (reserved-- > 0 || !granted.alive || granted.session?.drifted)) continue
+      if (!(granted instanceof Promise) && (reserved-- > 0 || !this.#host.isFit(granted) || granted.session?.drifted))
+        continue
       if (best === undefined || lane.users < best.users) best = lane
     }
     return best

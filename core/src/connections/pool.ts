@@ -1,15 +1,17 @@
 import type { Command, Connection, Driver } from '../contract/driver.js'
 import { QuernError } from '../errors/quern-error.js'
 import { CountingSink } from '../rows/sinks.js'
-import type { LaneHost } from './lanes.js'
-import { Lanes } from './lanes.js'
+import { type Doubt, Health, type HealthSettings } from './health.js'
+import { type LaneHost, Lanes } from './lanes.js'
 import type { Scope, Yielder } from './scope.js'
 import { LONGEST_TIMER_MS, type Stop } from './stop.js'
+import { StreamHolders } from './stream-holders.js'
 import { translate } from './translate.js'
 import { type Patience, WaitQueue } from './wait-queue.js'
 
 /** A pool's settings, with every default filled in but that of `max`, which depends on the driver. */
-export interface PoolSettings {
+export interface PoolSettings extends HealthSettings {
+  readonly min: number
   readonly max: number | undefined
   readonly idleMs: number
   readonly acquireTimeoutMs: number
@@ -25,8 +27,6 @@ export interface Pool extends Scope {
 }
 
 const DEFAULT_MAX = 10
-/** A stream that has given no row for this long may be waiting for the very call that waits for it. */
-const STALLED_MS = 250
 
 /**
  * One driver's connections. Core pools them itself, so that every database has the same limits and errors, and so
@@ -38,28 +38,36 @@ export class ConnectionPool implements Pool, LaneHost {
   readonly transactional = false
   readonly max: number
   readonly patience: Patience
+  readonly #min: number
   readonly #idleMs: number
   readonly #setUp: ((connection: Connection, pool: Pool) => Promise<void>) | undefined
   /** The most recently used is last, so that the others age and are closed. */
   readonly #idle: Connection[] = []
   readonly #waiters = new WaitQueue<Connection>()
   readonly #lanes: Lanes | undefined
-  readonly #streams = new Set<Yielder>()
+  readonly #streams = new StreamHolders(this)
+  /** Absent where there is nothing to look after, so that a call reads no clock. */
+  readonly #health: Health | undefined
   /** Connections that are idle, in use, opening or closing. */
   #size = 0
+  /** Those that are opening or being checked, for whoever waits. */
   #opening = 0
   /** The fewest that were idle at once since the last sweep: so many have lain unused all that time. */
   #untouched = 0
   #sweeper: NodeJS.Timeout | undefined
-  #streamWatch: NodeJS.Timeout | undefined
   #whenEmpty: (() => void) | undefined
 
   constructor(driver: Driver, settings: PoolSettings, setUp?: (connection: Connection, pool: Pool) => Promise<void>) {
-    const max = Math.min(settings.max ?? (driver.borrowed ? Infinity : DEFAULT_MAX), driver.maxConnections ?? Infinity)
+    const { borrowed, keepOpen, probe } = driver
+    const usualMax = borrowed ? Infinity : Math.max(DEFAULT_MAX, settings.min)
+    const max = Math.min(settings.max ?? usualMax, driver.maxConnections ?? Infinity)
     const ms = settings.acquireTimeoutMs
     this.driver = driver
     this.max = max
+    this.#min = borrowed ? 0 : Math.min(settings.min, max)
     this.#idleMs = settings.idleMs
+    if (!borrowed && !keepOpen && (probe !== undefined || settings.maxLifetimeMs > 0))
+      this.#health = new Health(probe, settings)
     this.#setUp = setUp
     this.#lanes = settings.pipeline && driver.pipelines !== undefined ? new Lanes(this) : undefined
     this.patience = {
@@ -92,19 +100,37 @@ export class ConnectionPool implements Pool, LaneHost {
     return this.#waiters.length
   }
 
+  get closing(): boolean {
+    return this.#whenEmpty !== undefined
+  }
+
+  isFit(connection: Connection): boolean {
+    return connection.alive && (this.#health?.needs(connection, 'in use') ?? 'nothing') === 'nothing'
+  }
+
+  /** Has each connection checked before its next caller. */
+  doubt(why: Doubt): void {
+    this.#health?.doubt(why)
+  }
+
   acquire(caller: Stop, only?: Command): Connection | Promise<Connection> {
-    if (this.#whenEmpty !== undefined) throw closed()
+    if (this.closing) throw closed()
     if (this.#lanes !== undefined && only !== undefined && !caller.armed && this.driver.pipelines?.(only)) {
       return this.#lanes.join()
     }
     for (let connection = this.#idle.pop(); connection !== undefined; connection = this.#idle.pop()) {
       if (this.#idle.length < this.#untouched) this.#untouched = this.#idle.length
-      if (connection.alive) return connection
-      void this.#discard(connection)
+      const need = connection.alive ? (this.#health?.needs(connection, 'idle') ?? 'nothing') : 'closing'
+      if (need === 'nothing') return connection
+      if (need === 'closing') void this.#discard(connection)
+      else {
+        void this.#check(connection)
+        break
+      }
     }
     const waiting = this.#waiters.wait(caller, this.patience)
     this.#grow()
-    if (this.#streams.size > 0) this.#relieve()
+    this.#streams.relieve()
     return waiting
   }
 
@@ -112,14 +138,11 @@ export class ConnectionPool implements Pool, LaneHost {
     if (this.#lanes?.leave(connection)) return
     if (connection.alive && connection.inTransaction) void this.#rollBack(connection)
     else if (connection.alive && connection.session?.drifted) void this.#restore(connection)
-    else if (!connection.alive || this.driver.borrowed) void this.#discard(connection)
-    else this.#place(connection)
+    else this.#reuse(connection)
   }
 
   offer(yielder: Yielder): () => void {
-    this.#streams.add(yielder)
-    this.#relieve()
-    return () => this.#streams.delete(yielder)
+    return this.#streams.add(yielder)
   }
 
   /** Serves those who wait, lets running work finish, and closes every connection. */
@@ -128,16 +151,40 @@ export class ConnectionPool implements Pool, LaneHost {
     await new Promise<void>((resolve) => {
       this.#whenEmpty = resolve
       for (const connection of this.#idle.splice(0)) void this.#discard(connection)
-      this.#relieve()
+      this.#streams.relieve()
       this.#vacated()
     })
-    clearTimeout(this.#streamWatch)
+    this.#streams.stop()
     await this.driver.close?.()
+  }
+
+  #reuse(connection: Connection): void {
+    const usable = connection.alive && !this.driver.borrowed
+    const need = usable ? (this.#health?.needs(connection, 'in use') ?? 'nothing') : 'closing'
+    if (need === 'nothing') this.#place(connection)
+    else if (need === 'a check' && !this.closing) void this.#check(connection)
+    else void this.#discard(connection)
+  }
+
+  async #check(connection: Connection): Promise<void> {
+    const health = this.#health as Health
+    this.#opening++
+    const fit = await health.check(connection)
+    this.#opening--
+    if (fit) return this.#place(connection)
+    // The others lead to the same server. Waiting for each in turn would hold up the callers for longer.
+    for (const other of [connection, ...this.#idle.splice(0)]) {
+      if (other !== connection && health.needs(other, 'idle') === 'nothing') this.#place(other)
+      else {
+        other.destroy()
+        void this.#discard(other)
+      }
+    }
   }
 
   #place(connection: Connection): void {
     if (this.#waiters.give(connection)) return
-    if (this.#whenEmpty !== undefined || this.driver.borrowed) {
+    if (this.closing || this.driver.borrowed) {
       void this.#discard(connection)
       return
     }
@@ -147,6 +194,11 @@ export class ConnectionPool implements Pool, LaneHost {
 
   #grow(): void {
     while (this.#size < this.max && this.#opening < this.#waiters.length) void this.#open()
+  }
+
+  /** Follows a success or a sweep, never a failure, so that a server that is down is not asked again and again. */
+  #fill(): void {
+    while (this.#size < this.#min && !this.closing) void this.#open()
   }
 
   async #open(): Promise<void> {
@@ -166,7 +218,9 @@ export class ConnectionPool implements Pool, LaneHost {
       return
     }
     this.#opening--
+    this.#health?.opened(connection)
     this.#place(connection)
+    this.#fill()
   }
 
   async #rollBack(connection: Connection): Promise<void> {
@@ -187,11 +241,11 @@ export class ConnectionPool implements Pool, LaneHost {
       // No caller may have it as it is, and a new one starts right.
       connection.destroy()
     }
-    if (connection.alive && !this.driver.borrowed) this.#place(connection)
-    else await this.#discard(connection)
+    this.#reuse(connection)
   }
 
   async #discard(connection: Connection | undefined): Promise<void> {
+    if (connection !== undefined) this.#health?.closed(connection)
     await connection?.close()
     this.#size--
     this.#grow()
@@ -207,31 +261,11 @@ export class ConnectionPool implements Pool, LaneHost {
     this.#untouched = this.#idle.length
     this.#sweeper = setTimeout(() => {
       this.#sweeper = undefined
-      for (const connection of this.#idle.splice(0, this.#untouched)) void this.#discard(connection)
+      const spare = Math.min(this.#untouched, this.#size - this.#min)
+      for (const connection of this.#idle.splice(0, spare)) void this.#discard(connection)
+      this.#fill()
       if (this.#idle.length > 0) this.#sweepLater()
     }, this.#idleMs).unref()
-  }
-
-  /**
-   * Where streams hold every connection that someone waits for, one must give way, or a query in its loop hangs.
-   * Only one that has stalled is asked to, unless it holds the only connection there is.
-   */
-  #relieve(watched = false): void {
-    const closing = this.#whenEmpty !== undefined
-    const waiting = this.#waiters.length > 0
-    if (this.#streams.size === 0 || !(waiting || closing)) return
-    if (waiting && this.max === 1) {
-      for (const stream of this.#streams) stream.drain()
-      return
-    }
-    if (!watched && this.#streamWatch !== undefined) return
-    const stalled = [...this.#streams].filter((stream) => stream.stalled() && watched)
-    if (closing) for (const stream of stalled) stream.drain()
-    else if (this.#streams.size >= this.max) stalled[0]?.drain()
-    this.#streamWatch = setTimeout(() => {
-      this.#streamWatch = undefined
-      this.#relieve(true)
-    }, STALLED_MS)
   }
 }
 

@@ -19,7 +19,8 @@ export function translate(error: unknown, driver: Driver, statement?: FailedStat
   return inSource(new QuernError(code, message, { cause: error, sql: statement?.sql, constraint }), statement?.source)
 }
 
-function messageOf(error: unknown): string {
+/** The text of whatever was thrown. */
+export function messageOf(error: unknown): string {
   // A host with several addresses fails with one error for each, and no message of its own.
   if (error instanceof AggregateError && error.message === '') return error.errors.map(messageOf).join('; ')
   return error instanceof Error ? error.message : String(error)

@@ -124,6 +124,16 @@ export interface Failure {
   readonly constraint?: string | undefined
 }
 
+/** How to ask a server whether it is there, and takes writes. */
+export interface Probe {
+  /** Gives a row only where the server is read-only. */
+  readonly sql: string
+  /** Whether the target asks for a server that takes writes. */
+  readonly needsWriter: boolean
+  /** Whether one of the driver's errors may mean that the server has turned read-only. */
+  refusesWrites(error: unknown): boolean
+}
+
 /** Opens connections for one `Database`. Core pools them. */
 export interface Driver {
   /** The most connections that can be open at once, where the database sets that. */
@@ -132,6 +142,8 @@ export interface Driver {
   readonly keepOpen?: boolean
   /** Whether connections come from the caller's own pool, to which each goes back after every use. */
   readonly borrowed?: boolean
+  /** With this, a connection is checked after lying idle, and after another has failed. */
+  readonly probe?: Probe
   /**
    * Whether `run` may be given this command while a connection, outside a transaction, is still running others like
    * it. Each must then succeed or fail on its own. Asked only under `DriverSettings.pipeline`.

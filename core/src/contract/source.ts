@@ -14,7 +14,13 @@ export interface DriverSettings {
 export interface SourceDefaults {
   readonly timeoutMs?: number
   readonly prepare?: boolean
-  readonly pool?: { readonly max?: number; readonly idleMs?: number; readonly acquireTimeoutMs?: number }
+  readonly pool?: {
+    readonly min?: number
+    readonly max?: number
+    readonly idleMs?: number
+    readonly acquireTimeoutMs?: number
+    readonly maxLifetimeMs?: number
+  }
 }
 
 /** A database to connect to, as a dialect package's function makes it. It keeps passwords in a closure. */

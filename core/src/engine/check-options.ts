@@ -22,6 +22,9 @@ const OPTIONS: Readonly<Record<string, Rule>> = {
 
 const POOL_OPTIONS: Readonly<Record<string, Rule>> = {
   max: [(value) => Number.isInteger(value) && (value as number) > 0, 'a whole number above 0'],
+  min: [(value) => Number.isInteger(value) && (value as number) >= 0, 'a whole number'],
+  maxLifetimeMs: milliseconds,
+  checkAfterIdleMs: milliseconds,
   idleMs: milliseconds,
   acquireTimeoutMs: milliseconds,
   pipeline: flag,
@@ -31,6 +34,8 @@ const POOL_OPTIONS: Readonly<Record<string, Rule>> = {
 export function checkOptions(options: DatabaseOptions<unknown>): void {
   check(options, OPTIONS, '')
   check(options.pool ?? {}, POOL_OPTIONS, 'pool.')
+  const { min = 0, max = Infinity } = options.pool ?? {}
+  if (min > max) throw new QuernError('CONFIG', 'The option "pool.min" is above "pool.max".')
 }
 
 function check(options: object, rules: Readonly<Record<string, Rule>>, prefix: string): void {

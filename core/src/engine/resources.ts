@@ -1,11 +1,13 @@
 import { LRUCache } from 'lru-cache'
 import type { DatabaseOptions } from '../api/database-options.js'
 import type { Queryable } from '../api/queryable.js'
+import type { Doubt } from '../connections/health.js'
 import { Observer } from '../connections/observer.js'
 import { ConnectionPool, closed } from '../connections/pool.js'
 import { Replicas } from '../connections/replicas.js'
 import { LONGEST_TIMER_MS } from '../connections/stop.js'
 import type { Dialect } from '../contract/dialect.js'
+import type { Driver } from '../contract/driver.js'
 import type { Source } from '../contract/source.js'
 import { describeValue } from '../errors/describe-value.js'
 import { QuernError } from '../errors/quern-error.js'
@@ -20,6 +22,7 @@ import { UnknownOptions } from './unknown-options.js'
 
 const MOST_REMEMBERED = 1000
 const DEFAULT_IDLE_MS = 30_000
+const DEFAULT_CHECK_AFTER_IDLE_MS = 2000
 const DEFAULT_ACQUIRE_TIMEOUT_MS = 30_000
 
 /** An `afterCommit` action. It is `live` while closing has to wait for it. */
@@ -79,6 +82,11 @@ export class Resources {
     return this.#closing !== undefined
   }
 
+  /** Has the connections of this driver's pool checked. */
+  doubt(driver: Driver, why: Doubt): void {
+    for (const pool of [this.pool, ...this.replicas.pools]) if (pool.driver === driver) pool.doubt(why)
+  }
+
   /** Counts a transaction or a pinned connection as running, until `exit`. */
   enter(): void {
     this.#active++
@@ -131,6 +139,9 @@ export class Resources {
     }
     const settings = {
       max: pool?.max ?? defaults?.pool?.max,
+      min: pool?.min ?? defaults?.pool?.min ?? 0,
+      maxLifetimeMs: pool?.maxLifetimeMs ?? defaults?.pool?.maxLifetimeMs ?? 0,
+      checkAfterIdleMs: pool?.checkAfterIdleMs ?? DEFAULT_CHECK_AFTER_IDLE_MS,
       idleMs: pool?.idleMs ?? defaults?.pool?.idleMs ?? DEFAULT_IDLE_MS,
       acquireTimeoutMs: pool?.acquireTimeoutMs ?? defaults?.pool?.acquireTimeoutMs ?? DEFAULT_ACQUIRE_TIMEOUT_MS,
       pipeline: pool?.pipeline ?? false,

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest'
+import { loginConfig } from './login.js'
 import { resolveSettings } from './settings.js'
 
 const SECURE = { encrypt: true, trustServerCertificate: false }
@@ -44,7 +45,8 @@ it("copies the driver's own config, and takes its pool settings", () => {
 it.each([
   ['Server=h;Integrated Security=SSPI', /"Integrated Security" cannot be honoured/],
   ['Server=h;Trusted_Connection=True', /"Trusted_Connection" cannot be honoured/],
-  ['Server=h;Authentication=Active Directory Default', /"Authentication" cannot be honoured/],
+  ['Server=h;Authentication=Active Directory Interactive', /"Authentication" must be one of/],
+  ['Server=h;Authentication=Active Directory Service Principal;User Id=u;Password=p', /needs the setting "Tenant Id"/],
   ['Server=h;Column Encryption Setting=Enabled', /"Column Encryption Setting"/],
   ['Server=h;Encrypt=ture', /"Encrypt" must be true, false or strict/],
   ['Server=h;Encrypt=false;sslmode=require', /"Encrypt" contradicts/],
@@ -54,4 +56,28 @@ it.each([
   ['Database=d', /"Server" is missing/],
 ])('refuses %j', (target, message) => {
   expect(() => resolveSettings(target)).toThrow(message)
+})
+
+it.each([
+  ['User ID=u;Password=p', { user: 'u', password: 'p' }],
+  ['Authentication="Active Directory Default"', { authentication: { type: 'azure-active-directory-default' } }],
+  [
+    'Authentication=ActiveDirectoryMSI;User Id=c',
+    { authentication: { type: 'azure-active-directory-msi-vm', options: { clientId: 'c' } } },
+  ],
+])("takes Azure's string with %s", (login, config) => {
+  const { options, defaults } = resolveSettings(
+    `Server=tcp:a.database.windows.net,1433;Initial Catalog=d;Persist Security Info=False;${login};MultipleActiveResultSets=False;Encrypt=True;TrustServerCertificate=False;Connection Timeout=30;Min Pool Size=3;`,
+  )
+  expect(options).toMatchObject({ ...config, port: 1433, options: { encrypt: true, trustServerCertificate: false } })
+  expect(defaults).toEqual({ pool: { min: 3 } })
+})
+
+it('takes what a password function gives for an access token where there is no user', async () => {
+  const { options } = resolveSettings({ dialect: 'mssql', host: 'h', password: async () => 'token' })
+  const config = await loginConfig(options)
+  expect([config.password, config.authentication]).toEqual([
+    undefined,
+    { type: 'azure-active-directory-access-token', options: { token: 'token' } },
+  ])
 })

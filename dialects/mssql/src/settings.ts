@@ -9,6 +9,7 @@ import {
   sourceDefaults,
   type Tls,
 } from '@quern/core/extend'
+import { readLogin } from './login.js'
 
 const ENCRYPT = {
   true: true,
@@ -19,6 +20,7 @@ const ENCRYPT = {
   no: false,
   0: false,
   optional: false,
+  DANGER_PLAINTEXT: false,
   strict: 'strict',
 } as const
 
@@ -36,8 +38,7 @@ export function resolveSettings(target: string | object): ResolvedSettings {
     server: host,
     port,
     database: settings.text('database'),
-    user: settings.text('user'),
-    password: settings.text('password'),
+    ...readLogin(settings),
     domain: settings.text('domain'),
     connectionTimeout: settings.seconds('Connect Timeout') ?? settings.seconds('Timeout'),
     options: definedOnly({
@@ -109,10 +110,7 @@ function refuseUnsupported(settings: Settings): void {
       ['false'],
     )
   }
-  settings.refuse('Authentication', "Pass the driver's own authentication option to mssql()", [
-    'sql password',
-    'sqlpassword',
-  ])
+  settings.refuse('schema', "Set the user's default schema on the server", ['dbo'])
   settings.refuse('Column Encryption Setting', 'The driver has no Always Encrypted', ['disabled'])
   settings.refuse('Failover Partner', 'Connect to an availability group listener')
   settings.refuse('AttachDbFilename', 'Attach the file on the server, and name its Database')

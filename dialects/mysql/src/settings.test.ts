@@ -11,7 +11,8 @@ it.each([
   { uri: 'mysql://app@h:3307/shop', password: 'p;@/' },
   OPTIONS,
 ])('resolves %j', (target) => {
-  expect(resolveSettings(target)).toEqual({ options: OPTIONS, defaults: {} })
+  const { options, defaults } = resolveSettings(target)
+  expect({ options, defaults }).toEqual({ options: OPTIONS, defaults: {} })
 })
 
 it.each([
@@ -37,8 +38,35 @@ it.each([
   ['mysql://h?charset=latin1', /"charset" must be utf8mb4/],
   ['mysql://h?timezone=local', /"timezone" cannot be honoured/],
   ['mysql://h?tls-version=TLSv1.3', /"tls-version" is not supported for MySQL/],
-  ['mysql://h?sslmode=require&sslaccept=strict', /"sslaccept"/],
+  ['mysql://h?sslmode=disable&sslaccept=strict', /"sslaccept"/],
   [{ host: 'h', sslMode: 'REQUIRED' }, /no option "sslMode"/],
 ])('refuses %j', (target, message) => {
   expect(() => resolveSettings(target)).toThrow(message)
+})
+
+it.each([
+  [
+    'PlanetScale',
+    'mysql://u:p@aws.connect.psdb.cloud/d?ssl={"rejectUnauthorized":true}',
+    { ssl: { rejectUnauthorized: true, verifyIdentity: true } },
+  ],
+  [
+    'Cloud SQL',
+    'mysql://u:p@localhost/d?socket=/cloudsql/shop:europe-west1:main',
+    { socketPath: '/cloudsql/shop:europe-west1:main' },
+  ],
+  ['Prisma', 'mysql://u:p@localhost/d?socket=(/run/mysqld.sock)', { socketPath: '/run/mysqld.sock' }],
+  [
+    'Azure',
+    'Server="a.mysql.database.azure.com";UserID = "u";Password="p";Database="d";SslMode=MySqlSslMode.Required',
+    { user: 'u', ssl: { rejectUnauthorized: false } },
+  ],
+])('takes the form that %s gives', (_, target, options) => {
+  expect(resolveSettings(target).options).toMatchObject(options)
+})
+
+it('lets a token go in the clear only to a server whose name has been checked', () => {
+  const sendsClear = (ssl) =>
+    resolveSettings({ dialect: 'mysql', password: () => 't', ssl }).options.enableCleartextPlugin
+  expect([true, 'require', undefined].map(sendsClear)).toEqual([true, undefined, undefined])
 })

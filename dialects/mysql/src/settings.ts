@@ -1,9 +1,12 @@
 import { connect, isIP, type Socket } from 'node:net'
 import {
+  type Address,
+  configError,
   definedOnly,
   type ResolvedSettings,
-  readAddress,
   readDefaults,
+  readHosts,
+  readPassword,
   readTarget,
   readTls,
   type Settings,
@@ -11,32 +14,51 @@ import {
   type Tls,
 } from '@quern/core/extend'
 
+/** How long a socket is quiet before the system asks whether its peer is still there. */
+export const KEEP_ALIVE_MS = 30_000
+
 /** Turns a URL, a connection string, parts or `mysql2`'s own options into `mysql2`'s options. */
 export function resolveSettings(target: string | object): ResolvedSettings {
   const settings = readTarget(target, { schemes: ['mysql', 'mariadb', 'mysql2'] })
   if (settings === undefined) return fromDriverOptions(target as Record<string, unknown>)
 
-  const { host, port, instance } = readAddress(settings)
-  if (instance !== undefined) throw settings.error('host', 'names an instance, which MySQL does not have')
-  const tls = readTls(settings) ?? readSslAccept(settings)
+  const hosts = readHosts(settings)
+  if (hosts.addresses.some(({ instance }) => instance !== undefined))
+    throw settings.error('host', 'names an instance, which MySQL does not have')
+  const tls = readTls(settings)
+  const password = readPassword(settings)
+  // Servers that take tokens ask for them in the clear, which is safe once it is known who listens.
+  const sendsToken = typeof password === 'function' && tls?.mode === 'verify-full'
   refuseUnsupported(settings)
   const options = definedOnly({
-    ...(host?.startsWith('/') ? { socketPath: host } : { host, port }),
+    ...addressOptions(hosts.addresses[0], tls?.mode === 'verify-full'),
     database: settings.text('database'),
     user: settings.text('user'),
-    password: settings.text('password'),
+    password,
     ssl: tls && sslOption(tls),
-    stream: tls?.mode === 'verify-full' && host && isIP(host) ? (): Socket => namedSocket(host, port) : undefined,
     connectTimeout: readConnectTimeout(settings),
     charset: readCharset(settings),
     compress: settings.flag('compress') ?? settings.flag('Use Compression'),
     allowPublicKeyRetrieval: settings.flag('allowPublicKeyRetrieval'),
-    enableCleartextPlugin: settings.flag('enableCleartextPlugin'),
+    enableCleartextPlugin: settings.flag('enableCleartextPlugin') ?? (sendsToken || undefined),
     connectAttributes: readAttributes(settings),
   })
   const defaults = readDefaults(settings)
   settings.finish('MySQL')
-  return { options, defaults, ...(tls?.mode === 'prefer' && { withoutTls: { ...options, ssl: false } }) }
+  return {
+    options,
+    hosts,
+    defaults,
+    ...(tls?.mode === 'prefer' && { withoutTls: { ...options, ssl: false } }),
+    ...(tls === undefined && { withTls: { ...options, ssl: { rejectUnauthorized: false } } }),
+  }
+}
+
+/** The options for one host. Each is named, so that they replace those of another. */
+export function addressOptions({ host, port }: Address, checksHost: boolean): object {
+  if (host?.startsWith('/')) return { socketPath: host, host: undefined, port: undefined, stream: undefined }
+  const stream = checksHost && host && isIP(host) ? (): Socket => namedSocket(host, port) : undefined
+  return { socketPath: undefined, host, port, stream }
 }
 
 function fromDriverOptions({ uri, connectionLimit, idleTimeout, ...own }: Record<string, unknown>): ResolvedSettings {
@@ -44,6 +66,9 @@ function fromDriverOptions({ uri, connectionLimit, idleTimeout, ...own }: Record
   if (uri === undefined) return { options: own, defaults }
   // mysql2 would pass over a `sslmode` in the URL.
   const fromUrl = resolveSettings(String(uri))
+  if (fromUrl.hosts?.addresses.length !== 1 || fromUrl.hosts.role !== 'any') {
+    throw configError('The option "uri" takes one host and no "target_session_attrs". Give the URL itself to connect.')
+  }
   const options = { ...fromUrl.options, ...definedOnly(own) }
   return {
     options,
@@ -62,13 +87,9 @@ function sslOption({ mode, options, checksAuthority }: Tls): object | false {
  * Node's next choice is the name that the socket remembers, which it sets for host names only.
  */
 function namedSocket(host: string, port = 3306): Socket {
-  return Object.assign(connect({ host, port, noDelay: true, keepAlive: true }), { _host: host })
-}
-
-function readSslAccept(settings: Settings): Tls | undefined {
-  const strict = settings.choice('sslaccept', { strict: true, accept_invalid_certs: false })
-  if (strict === undefined) return undefined
-  return { mode: strict ? 'verify-full' : 'require', options: {}, checksAuthority: strict }
+  return Object.assign(connect({ host, port, noDelay: true, keepAlive: true, keepAliveInitialDelay: KEEP_ALIVE_MS }), {
+    _host: host,
+  })
 }
 
 /** mysql2's `connectTimeout` is in milliseconds; every other spelling is in seconds. */

@@ -1,9 +1,11 @@
 import {
+  type Address,
   configError,
   definedOnly,
   type ResolvedSettings,
-  readAddress,
   readDefaults,
+  readHosts,
+  readPassword,
   readTarget,
   readTls,
   type Settings,
@@ -16,20 +18,21 @@ export function resolveSettings(target: string | object): ResolvedSettings {
   const settings = readTarget(target, { schemes: ['postgres', 'postgresql', 'pg'] })
   if (settings === undefined) return fromDriverOptions(target as Record<string, unknown>)
 
-  const { host, port, instance } = readAddress(settings)
-  if (instance !== undefined) throw settings.error('host', 'names an instance, which PostgreSQL does not have')
-  const tls = readTls(settings)
+  const hosts = readHosts(settings)
+  if (hosts.addresses.some(({ instance }) => instance !== undefined))
+    throw settings.error('host', 'names an instance, which PostgreSQL does not have')
+  const binding = settings.choice('channel_binding', { disable: 'disable', prefer: 'prefer', require: 'require' })
+  const tls = binding === 'require' ? readTlsForBinding(settings) : readTls(settings)
   refuseUnsupported(settings)
   const options = definedOnly({
-    // pg wants the socket's directory, and makes its file name from the port.
-    host: host?.replace(/\/\.s\.PGSQL\.\d+$/, ''),
-    port: Number(/\/\.s\.PGSQL\.(\d+)$/.exec(host ?? '')?.[1]) || port,
+    ...addressOptions(hosts.addresses[0]),
     database: settings.text('database'),
     user: settings.text('user'),
-    password: settings.text('password'),
+    password: readPassword(settings),
     ssl: tls && sslOption(tls),
     sslnegotiation: settings.choice('sslnegotiation', { postgres: 'postgres', direct: 'direct' }),
-    enableChannelBinding: settings.choice('channel_binding', { disable: false, prefer: true }),
+    enableChannelBinding: binding && binding !== 'disable',
+    requireChannelBinding: binding === 'require' || undefined,
     application_name: settings.text('application_name'),
     fallback_application_name: settings.text('fallback_application_name'),
     options: startupOptions(settings),
@@ -40,9 +43,37 @@ export function resolveSettings(target: string | object): ResolvedSettings {
     keepAlive: settings.flag('keepalives'),
     keepAliveInitialDelayMillis: settings.seconds('keepalives_idle'),
   })
-  const defaults = { ...readDefaults(settings), ...(settings.flag('pgbouncer') && { prepare: false }) }
+  const defaults = {
+    ...(hosts.addresses.some(isTransactionPooler) && { prepare: false }),
+    ...readDefaults(settings),
+    ...(settings.flag('pgbouncer') && { prepare: false }),
+  }
   settings.finish('PostgreSQL')
-  return { options, defaults, ...(tls?.mode === 'prefer' && { withoutTls: { ...options, ssl: false } }) }
+  return {
+    options,
+    hosts,
+    defaults,
+    ...(tls?.mode === 'prefer' && { withoutTls: { ...options, ssl: false } }),
+    ...(tls === undefined && { withTls: { ...options, ssl: { rejectUnauthorized: false } } }),
+  }
+}
+
+/** The options for one host. `pg` wants a socket's directory, and makes its file name from the port. */
+export function addressOptions({ host, port }: Address): object {
+  const [, directory, socketPort] = /^(.*)\/\.s\.PGSQL\.(\d+)$/s.exec(host ?? '') ?? []
+  return { host: directory ?? host, port: Number(socketPort) || port }
+}
+
+/** Supabase's URL for its transaction pooler says so only by its port. */
+function isTransactionPooler({ host = '', port }: Address): boolean {
+  return port === 6543 && /\.supabase\.com?$/i.test(host)
+}
+
+/** Channel binding ties the sign-in to the TLS connection, so there must be one. */
+function readTlsForBinding(settings: Settings): Tls {
+  const tls = readTls(settings, 'require') as Tls
+  if (tls.mode === 'disable') throw settings.error('channel_binding', 'needs TLS, which is turned off. Keep one')
+  return tls.mode === 'prefer' ? { ...tls, mode: 'require' } : tls
 }
 
 function fromDriverOptions(own: Record<string, unknown>): ResolvedSettings {
@@ -86,14 +117,8 @@ function startupOptions(settings: Settings): string | undefined {
 }
 
 function refuseUnsupported(settings: Settings): void {
-  settings.refuse(
-    'channel_binding',
-    'The pg driver cannot insist on it; use channel_binding=prefer with sslmode=verify-full',
-    ['disable', 'prefer'],
-  )
   settings.refuse('gssencmode', 'The pg driver has no GSSAPI; use sslmode', ['disable', 'prefer'])
   settings.refuse('Integrated Security', 'The pg driver has no GSSAPI; give a user and password', ['false'])
-  settings.refuse('target_session_attrs', 'Name one server, and list any others in the replicas option', ['any'])
   settings.refuse('client_encoding', 'Quern always talks UTF-8', ['utf8', 'utf-8'])
   settings.refuse('timezone', 'The connections that Quern opens use UTC', ['utc'])
   if (
@@ -103,4 +128,6 @@ function refuseUnsupported(settings: Settings): void {
   }
   // These ask for what the driver does anyway.
   settings.ignore('uselibpqcompat', 'Include Error Detail')
+  // Supabase marks its URLs with these.
+  settings.ignore('supa', 'workaround')
 }

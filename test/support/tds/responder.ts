@@ -15,7 +15,7 @@ const PASSWORD = 'responder-secret'
  * shows what goes over the wire and how replies are decoded. A request with no rule gets an empty success.
  */
 export class Responder {
-  /** Every request since the last `reset`, but for the driver's own SET options. */
+  /** Every request since the last `reset`, but for the driver's own SET options and the pool's check. */
   readonly requests: Request[] = []
   readonly logins: Login[] = []
   /** What the responder could not read or write. A test with any has failed. */

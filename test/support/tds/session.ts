@@ -96,7 +96,8 @@ export class Session {
   }
 
   async #answer(request: Request): Promise<void> {
-    this.#host.record(request)
+    // The pool's check comes whenever a test has been slow, so it would unsettle any list of requests.
+    if (!request.sql.includes('Updateability')) this.#host.record(request)
     const refusal = this.#refusal(request)
     const steps = refusal ? [{ error: refusal }] : await this.#host.stepsFor(request)
     const ending = request.kind === 'rpc' ? Done.inProcedure : Done.batch

@@ -1,10 +1,12 @@
 import { type Connection, type Driver, missingDriver, QuernError } from '@quern/core/extend'
+import { loginConfig } from '../login.js'
 import { Layouts } from '../rows/layouts.js'
 import { MssqlConnection, type Shared } from './connection.js'
 import type { Link, Mssql, Pool, Tedious } from './driver-api.js'
 import { watchTokens } from './exchange.js'
 import { explain } from './explain.js'
 import { requireEncryption } from './require-encryption.js'
+import { PROBE } from './roles.js'
 import { StatementFacts } from './statements.js'
 import { surviveUnreadableReplies } from './unreadable-reply.js'
 import { WireTypes } from './wire-parameters.js'
@@ -18,12 +20,13 @@ export function ownDriver(config: Readonly<Record<string, unknown>>): Driver {
   let shared: Shared | undefined
   return {
     explain,
+    probe: PROBE,
     async open(): Promise<Connection> {
       const loaded = await import('mssql').catch(missingDriver('mssql', INSTALL))
       shared ??= await share()
       let serverVersion = ''
       const pool = new (loaded.default as unknown as Mssql).ConnectionPool({
-        ...config,
+        ...(await loginConfig(config)),
         options: { ...(config.options as object | undefined) },
         beforeConnect(link: Link): void {
           requireEncryption(link)

@@ -1,3 +1,4 @@
+import { withPassword } from '@quern/core/extend'
 import { connected, end } from './client.js'
 import type { Client, Mysql2 } from './driver-api.js'
 import { errnoOf } from './explain.js'
@@ -18,8 +19,8 @@ export interface Peer {
   kill(what: 'query' | 'connection'): Promise<void>
 }
 
-/** Asks a new link who its server is. */
-export async function peerOf(mysql2: Mysql2, link: Link): Promise<Peer> {
+/** Asks a new link who its server is. A `password` that is a function is called again for a kill. */
+export async function peerOf(mysql2: Mysql2, link: Link, password?: unknown): Promise<Peer> {
   const { client } = link
   const asking = link.ask(`select ${IDENTITY}, connection_id(), @@version limit 1`)
   const [[server, id, version] = []] = await asking.catch((error: unknown) => {
@@ -30,8 +31,9 @@ export async function peerOf(mysql2: Mysql2, link: Link): Promise<Peer> {
   return {
     direct: id === String(client.threadId) && client._handshakePacket.serverVersion.endsWith(String(version)),
     async kill(what): Promise<void> {
+      const login = typeof password === 'function' ? await withPassword({ password }) : {}
       for (let tries = 0; tries < MOST_TRIES && server != null; tries++) {
-        if (await killAt(mysql2, client, server, what)) return
+        if (await killAt(mysql2, client, login, server, what)) return
       }
       throw new Error('The server that runs the statement could not be reached.')
     },
@@ -39,8 +41,8 @@ export async function peerOf(mysql2: Mysql2, link: Link): Promise<Peer> {
 }
 
 /** False if it reached another server, where the same number is a stranger's connection. */
-async function killAt(mysql2: Mysql2, client: Client, server: string, what: string): Promise<boolean> {
-  const config = Object.assign(Object.create(Object.getPrototypeOf(client.config)), client.config)
+async function killAt(mysql2: Mysql2, client: Client, login: object, server: string, what: string): Promise<boolean> {
+  const config = Object.assign(Object.create(Object.getPrototypeOf(client.config)), client.config, login)
   const other = await connected(new mysql2.Connection({ config }))
   other.stream.setTimeout(KILL_MS, () => other.stream.destroy())
   const ask = (sql: string): Promise<unknown> =>

@@ -1,22 +1,24 @@
 import {
+  type Address,
   type Connection,
   type Driver,
   type DriverSettings,
+  HostChooser,
   QuernError,
   type ResolvedSettings,
 } from '@quern/core/extend'
 import { Layouts } from '../rows/layouts.js'
 import { type Peer, peerOf } from './cancel.js'
-import { connected, end, loadDriver, refused } from './client.js'
+import { end, loadDriver, refused } from './client.js'
 import { MysqlConnection } from './connection.js'
 import type { Client, Mysql2, Pool } from './driver-api.js'
 import { explain } from './explain.js'
 import { Link } from './link.js'
+import { ROLE_TESTS } from './roles.js'
+import { signIn } from './sign-in.js'
 import { type State, stateOf } from './state.js'
 
 const FOUND_ROWS = 2
-/** Character sets that utf8mb4 takes the place of, since it holds all that they do. */
-const NARROWER = /^(utf-?8|utf8mb3|ascii|binary)(_|$)/i
 
 /** What is kept of a connection of the caller's pool between its loans. */
 interface Borrowed {
@@ -32,15 +34,14 @@ export function callbackPool(value: unknown): Pool | undefined {
 }
 
 /** A driver that opens its own connections. */
-export function ownDriver({ options, withoutTls }: ResolvedSettings, { prepare }: DriverSettings): Driver {
+export function ownDriver(resolved: ResolvedSettings, { prepare }: DriverSettings): Driver {
+  const { options, hosts } = resolved
+  const chooser = new HostChooser(hosts, ROLE_TESTS)
   let layouts: Layouts | undefined
-  const open = async (): Promise<Connection> => {
+  const openAt = async (address: Address): Promise<Connection> => {
     const mysql2 = await loadDriver()
     layouts ??= new Layouts(mysql2.CharsetToEncoding)
-    const client = await connected(mysql2.createConnection(pinned(options))).catch((error: unknown) => {
-      if (withoutTls === undefined || (error as { code?: unknown }).code !== 'HANDSHAKE_NO_SSL_SUPPORT') throw error
-      return connected(mysql2.createConnection(pinned(withoutTls)))
-    })
+    const client = await signIn(mysql2, resolved, address)
     const link = new Link(client, layouts, true)
     const state = stateOf(link, prepare)
     const close = async (): Promise<void> => {
@@ -50,7 +51,7 @@ export function ownDriver({ options, withoutTls }: ResolvedSettings, { prepare }
     try {
       checkSettings(client, layouts)
       await state.session.establish(collationOf(mysql2, client), (options.database as string | undefined) || undefined)
-      const peer = await peerOf(mysql2, link)
+      const peer = await peerOf(mysql2, link, options.password)
       // `prepare: false` is what a pooler asks for. Compressed packets are numbered otherwise.
       link.pipelines = prepare && peer.direct && !client.config.compress
       link.kill = (): Promise<void> => peer.kill('connection')
@@ -60,7 +61,7 @@ export function ownDriver({ options, withoutTls }: ResolvedSettings, { prepare }
       throw error
     }
   }
-  return { open, explain }
+  return { open: () => chooser.open(openAt), probe: chooser.probe, explain }
 }
 
 /** A driver on the caller's pool, whose connections keep their own session settings. */
@@ -105,19 +106,6 @@ export function borrowingDriver(pool: Pool, { prepare }: DriverSettings): Driver
     known.clear()
   }
   return { borrowed: true, maxConnections: pool.config?.connectionLimit || undefined, open, explain, close }
-}
-
-/** The options, less what would change results. */
-function pinned({ charset, ...options }: Record<string, unknown>): object {
-  const flags = [options.flags ?? []].flat().join().split(',').filter(Boolean)
-  return {
-    ...options,
-    ...(charset !== undefined && !NARROWER.test(String(charset)) && { charset }),
-    trace: false,
-    disableEval: true,
-    pipelining: false,
-    flags: [...flags, '-LOCAL_FILES'],
-  }
 }
 
 /** The collation that a client asked for as it logged in. */

@@ -19,6 +19,7 @@ export interface PgClient extends EventEmitter {
   readonly port: number
   ssl: unknown
   readonly sslNegotiation?: string
+  readonly enableChannelBinding?: boolean
   readonly processID: number
   readonly secretKey: number
   /** Not public: the parameters of the start-up message. */

@@ -1,22 +1,28 @@
 import { isIP } from 'node:net'
 import {
+  type Address,
   type Connection,
   type Driver,
   type DriverSettings,
+  HostChooser,
   missingDriver,
   QuernError,
   type ResolvedSettings,
+  withPassword,
 } from '@quern/core/extend'
 import { Descriptions } from '../rows/layouts.js'
+import { addressOptions } from '../settings.js'
 import { ByteChannel } from './byte-channel.js'
 import { requestCancel } from './cancel.js'
 import type { Channel } from './channel.js'
+import { connectBound } from './channel-binding.js'
 import { ClientChannel } from './client-channel.js'
 import { PostgresConnection } from './connection.js'
 import type { PgClient, PgPool } from './driver-api.js'
 import { ending, explain } from './explain.js'
 import type { Link } from './link.js'
 import { Reported, STARTUP } from './reported.js'
+import { ROLE_TESTS } from './roles.js'
 import { StatementFacts } from './statement-facts.js'
 import { type Schema, Statements } from './statements.js'
 import { Wire } from './wire.js'
@@ -29,6 +35,9 @@ const SET_STARTUP = Object.entries(STARTUP)
   .map(([name, value]) => `set ${name} = '${value}'`)
   .join('; ')
 const NO_TLS = 'The server does not support SSL connections'
+/** How a server turns away a connection that its rules do not admit, such as one without TLS. */
+const NOT_ALLOWED = '28000'
+const KEEP_ALIVE = { keepAlive: true, keepAliveInitialDelayMillis: 30_000 }
 
 /** What one database's connections share. */
 class Shared {
@@ -56,14 +65,29 @@ export function isPool(value: unknown): value is PgPool {
 }
 
 /** A driver that opens its own clients. */
-export function ownDriver({ options, withoutTls }: ResolvedSettings, settings: DriverSettings): Driver {
+export function ownDriver({ options, withoutTls, withTls, hosts }: ResolvedSettings, settings: DriverSettings): Driver {
   const shared = new Shared(settings)
-  const open = (): Promise<Connection> =>
-    openClient(options, shared).catch((error: unknown) => {
-      if (withoutTls === undefined || (error as Error).message !== NO_TLS) throw error
-      return openClient(withoutTls, shared)
-    })
-  return { open, explain, pipelines: ({ sql, mode }) => mode === 'cached' && shared.facts.get(sql).ordinary }
+  const chooser = new HostChooser(hosts, ROLE_TESTS)
+  const openAt = async (address: Address): Promise<Connection> => {
+    // Among the driver's own options a password function is `pg`'s to call, with its argument.
+    const openWith = async (given: Record<string, unknown>): Promise<Connection> =>
+      openClient(hosts === undefined ? given : { ...(await withPassword(given)), ...addressOptions(address) }, shared)
+    try {
+      return await openWith(options)
+    } catch (error) {
+      const { message, code } = error as { readonly message: string; readonly code?: string }
+      if (withoutTls !== undefined && message === NO_TLS) return openWith(withoutTls)
+      // PGSSLMODE may have asked for a check, which a second try must not go without.
+      if (withTls === undefined || code !== NOT_ALLOWED || process.env.PGSSLMODE) throw error
+      return openWith(withTls).catch((second: Error) => Promise.reject(second.message === NO_TLS ? error : second))
+    }
+  }
+  return {
+    open: () => chooser.open(openAt),
+    probe: chooser.probe,
+    explain,
+    pipelines: ({ sql, mode }) => mode === 'cached' && shared.facts.get(sql).ordinary,
+  }
 }
 
 /** A driver on the caller's pool. Its clients stay as they are, so rows come through `pg`'s own parser. */
@@ -117,7 +141,7 @@ export function borrowingDriver(pool: PgPool, settings: DriverSettings): Driver 
 
 async function openClient(options: Record<string, unknown>, shared: Shared): Promise<Connection> {
   const { default: pg } = await import('pg').catch(missingDriver('pg'))
-  const config = { connectionTimeoutMillis: CONNECT_TIMEOUT_MS, keepAlive: true, ...options, pipeline: false }
+  const config = { connectionTimeoutMillis: CONNECT_TIMEOUT_MS, ...KEEP_ALIVE, ...options, pipeline: false }
   const client = new pg.Client(config) as unknown as PgClient
   const channel = ByteChannel.attach(client.connection, shared.descriptions)
   const reported = new Reported(client.connection)
@@ -132,7 +156,7 @@ async function openClient(options: Record<string, unknown>, shared: Shared): Pro
     destroy()
   })
   try {
-    await client.connect()
+    await (options.requireChannelBinding ? connectBound(client) : client.connect())
     if (startup === undefined) await client.query(SET_STARTUP)
   } catch (error) {
     destroy()
