@@ -1,6 +1,7 @@
 import type { FastifyInstance } from 'fastify'
 import { column, type Database, type FilterKeys, type SortKeys, SqlBuilder } from 'quern'
-import { Choice, GENRES, Listing, statements } from './model.js'
+import { GENRES, Listing } from './model.js'
+import { sql } from './sql.js'
 
 /** A repeated parameter is an array. Quern checks every value, so no schema is needed. */
 type Query = Partial<Record<string, string>>
@@ -31,20 +32,18 @@ function searchOf({ q, sort, after: _after, size: _size, ...filters }: Query): S
 /** Adds `GET /albums` and `GET /facets`, which take the same query string. */
 export function albumRoutes(app: FastifyInstance, db: Database): void {
   app.get<{ Querystring: Query }>('/albums', async ({ query }) => {
-    const albums = searchOf(query).addTemplate(statements.get('search-albums'))
+    const albums = searchOf(query).addTemplate(sql.searchAlbums)
     return db.queryKeyset(albums, {}, { size: query.size ?? 20, maxSize: 100, after: query.after, as: Listing })
   })
 
   app.get<{ Querystring: Query }>('/facets', async ({ query }) => {
     const search = searchOf(query)
-    // A facet leaves its own filter out, so that it still counts the choices that are not ticked.
-    const count = (key: string): Promise<unknown> =>
-      db.query(search.without(key).addTemplate(statements.get(`count-by-${key}`)), {}, { as: Choice })
     const first = { page: 1, size: 1, maxTotal: 200, as: column.int() }
     const [genre, artist, { total, capped }] = await Promise.all([
-      count('genre'),
-      count('artist'),
-      db.queryPage(search.addTemplate(statements.get('search-albums')), {}, first),
+      // A facet leaves its own filter out, so that it still counts the choices that are not ticked.
+      db.query(search.without('genre').addTemplate(sql.countByGenre)),
+      db.query(search.without('artist').addTemplate(sql.countByArtist)),
+      db.queryPage(search.addTemplate(sql.searchAlbums), {}, first),
     ])
     return { total, capped, genre, artist }
   })

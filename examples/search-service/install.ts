@@ -1,5 +1,7 @@
-import { type Database, repository } from 'quern'
-import { Album, Artist, GENRES, statements, Track } from './model.js'
+import { type Database, loadSql, repository } from 'quern'
+import { Album, Artist, GENRES, Track } from './model.js'
+
+const schema = await loadSql('schema/*.sql', { cwd: new URL('.', import.meta.url) })
 
 const ALBUMS = 240
 const ARTISTS = ['The Millstones', 'Água Viva', 'Северный ветер', 'Øresund Quartet', 'Łódź Brass', 'Rye & Barley']
@@ -38,7 +40,7 @@ export const CATALOGUE = Array.from({ length: ALBUMS }, (_, at) => ({
 
 /** Creates the tables if they are missing, and stocks an empty shop. */
 export async function install(db: Database): Promise<void> {
-  await db.executeScript(statements.get('schema'))
+  await db.executeScript(schema.get('schema'))
   await db.transaction(async () => {
     if ((await repository(db, Album).count()) > 0) return
     const tracks = CATALOGUE.flatMap(({ id }) =>

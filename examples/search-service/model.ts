@@ -1,10 +1,6 @@
-import { fileURLToPath } from 'node:url'
-import { column, entity, type Infer, loadSql, many, nest, one, shape } from 'quern'
+import { column, entity, type Infer, many, nest, one, shape } from 'quern'
 
 // Everything here is defined once and serves every tenant, whatever its database.
-
-/** The statements in sql/. `schema` has a file for each dialect. */
-export const statements = await loadSql('sql/*.sql', { cwd: fileURLToPath(new URL('.', import.meta.url)) })
 
 /** The genres that the shops stock. */
 export const GENRES = ['ambient', 'folk', 'jazz', 'rock', 'samba'] as const
@@ -36,9 +32,6 @@ export const Listing = nest(shape(albumColumns), {
     { query: 'select * from store_track where album_id in @keys order by id', by: 'album_id' },
   ),
 })
-
-/** One choice of a facet, and how many albums it would show. */
-export const Choice = shape({ value: column.text(), label: column.text(), albums: column.int() })
 
 /** One customer's order. */
 export const Order = entity('store_order', {

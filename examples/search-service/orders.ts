@@ -1,7 +1,8 @@
 import type { FastifyInstance } from 'fastify'
 import { type Database, repository } from 'quern'
 import { HttpError } from './http-error.js'
-import { Album, Order, OrderDetails, OrderLine, statements } from './model.js'
+import { Album, Order, OrderDetails, OrderLine } from './model.js'
+import { sql } from './sql.js'
 
 interface NewOrder {
   customer: string
@@ -32,17 +33,14 @@ export function orderRoutes(app: FastifyInstance, db: Database): void {
   const orderLines = repository(db, OrderLine)
 
   async function findOrder(id: number): Promise<OrderDetails> {
-    const order = await db.querySingleOrDefault(statements.get('find-order'), { id }, { as: OrderDetails })
+    const order = await db.querySingleOrDefault(sql.findOrder, { id }, { as: OrderDetails })
     if (order === null) throw new HttpError(404, `There is no order ${id}.`)
     return order
   }
 
-  /** Takes goods from stock and gives their price. One statement checks and takes, so two orders cannot both win. */
+  /** Takes goods from stock and gives their price. */
   async function reserve(albumId: number, quantity: number): Promise<string> {
-    const taken = await db.execute(
-      'update store_album set stock = stock - @quantity where id = @albumId and stock >= @quantity',
-      { albumId, quantity },
-    )
+    const taken = await db.execute(sql.takeStock, { albumId, quantity })
     const album = await albums.get(albumId)
     if (album === null) throw new HttpError(422, `There is no album ${albumId}.`)
     if (taken === 0) throw new HttpError(409, `Too few of album ${albumId} are in stock.`)

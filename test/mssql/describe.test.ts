@@ -1,4 +1,6 @@
 import { expect, it } from 'vitest'
+import { moduleLines } from '../../cli/src/entities/module.js'
+import { readTables } from '../../cli/src/entities/read-tables.js'
 import { rejection } from '../support/failure.js'
 import { recordTsql } from '../support/record-tsql.js'
 import { useResponder } from '../support/tds/use-responder.js'
@@ -73,4 +75,36 @@ it('goes on where no type can be suggested, and rejects with a real fault', asyn
 it('calls a result that the server cannot tell unsupported', async () => {
   listen([], { error: { number: 11525, message: 'The metadata could not be determined.' } })
   await rejection(wire.db.describe('select * from #work'), 'UNSUPPORTED')
+})
+
+it('reads the catalogue for quern entities', async () => {
+  wire.server.on('is_ms_shipped', { columns: { name: 'nvarchar(128)' }, rows: [['order line']] })
+  const types = [
+    'nvarchar(2)',
+    'nvarchar(128)',
+    'nvarchar(128)',
+    'smallint',
+    'tinyint',
+    'tinyint',
+    'bit',
+    'bit',
+    'nvarchar(9)',
+    'bit',
+  ]
+  wire.server.on('sys.columns', {
+    columns: types.map((type, at) => [`c${at}`, type]),
+    rows: [
+      ['U ', 'id', 'int', 4, 10, 0, false, true, 'generated', false],
+      ['U ', 'note', 'nvarchar', 100, 0, 0, true, false, null, false],
+      ['U ', 'total', 'decimal', 9, 10, 2, false, false, 'computed', false],
+    ],
+  })
+  const tables = await readTables(wire.db, 'sales', () => true, expect.unreachable)
+  expect(moduleLines(tables, 'sales', undefined).slice(2, 7)).toEqual([
+    "export const OrderLine = entity('order line', {",
+    '  id: column.int().key().generated(),',
+    '  note: column.varchar(50).nullable(),',
+    '  total: column.decimal(10, 2).readOnly(),',
+    "}, { schema: 'sales' })",
+  ])
 })

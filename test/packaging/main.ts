@@ -7,6 +7,7 @@ import { after, afterEach, before, describe, it } from 'node:test'
 import { setTimeout } from 'node:timers/promises'
 import { gitUrl, offerSqliteBinary, type Packed, pack } from './artifacts.js'
 import { bundled, checkReadmeExample } from './checks.js'
+import { checkCommand } from './command.js'
 import { ALONE, missingDriverProgram, SERVER_DRIVERS } from './programs.js'
 import { Project, pinned, ROOT, tool } from './project.js'
 
@@ -48,10 +49,11 @@ describe('packaging', () => {
     ['its tarball', () => packed('quern').tarball],
     ['a git URL', () => gitUrl(join(scratch, 'repository'))],
   ] as const) {
-    it(`installs quern from ${route} with one driver, and runs the README's example`, () => {
+    it(`installs quern from ${route} with one driver, and runs the README's example and the command`, () => {
       const project = projectWith(spec(), SQLITE)
       for (const driver of [...Object.values(SERVER_DRIVERS), 'tedious']) assert(!project.has(driver), driver)
       checkReadmeExample(project)
+      checkCommand(project)
     })
   }
 

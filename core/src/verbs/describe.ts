@@ -29,15 +29,19 @@ export async function describe(
   known: Map<string, unknown> = new Map(),
 ): Promise<StatementFacts> {
   const { dialect, compiler } = engine
-  if (dialect.describing === undefined) {
+  const load = dialect.describing?.bind(dialect)
+  if (load === undefined) {
     throw new QuernError('UNSUPPORTED', `The dialect ${dialect.name} cannot describe a statement.`)
   }
-  const [describing, { inspect }] = await Promise.all([dialect.describing(), import('../describe/inspect.js')])
   const { plan, command, labels } = draft(engine, compiler.render(statement), params, options)
-  const recall: SchemaCache = async <T>(key: string, load: () => Promise<T>): Promise<T> => {
-    if (!known.has(key)) known.set(key, await load())
+  const recall: SchemaCache = async <T>(key: string, make: () => Promise<T>): Promise<T> => {
+    if (!known.has(key)) known.set(key, await make())
     return known.get(key) as T
   }
+  // Even for a module that is loaded, `import` takes longer than a small statement does.
+  const [describing, { inspect }] = await recall('modules', () =>
+    Promise.all([load(), import('../describe/inspect.js')]),
+  )
   return await withRunner(engine, scope, options, async (runner) => {
     const prepared = await describing.prepare(runner, command, recall)
     return await inspect(
