@@ -34,7 +34,7 @@ afterAll(async () => {
 })
 
 const FILES = {
-  'sql/albums/by-artist.sql': `-- Albums */ with \`their\` artist.
+  'sql/albums/by-artist.sql': `--\u00a0Albums */ with \`their\` artist.
 select al.id, al.title, ar.name as artist_name, al.mood
 from album al left join artist ar on ar.id = al.artist_id
 where al.artist_id in @artists /**and**/ /**orderby**/`,

@@ -77,6 +77,21 @@ describeTargets(
       expect(columns.map(({ type }) => type)).toEqual([null, 'int'])
     })
 
+    it.runIf(t.is('postgres', 'sqlite'))('follows RETURNING and a full join', async () => {
+      expect(await nullable('insert into artist (name) values (@name) returning id, born')).toBe('!?')
+      const full = t.pick({ sqlite: 'left right', default: 'full outer' })
+      expect(await nullable(`select ar.id, al.id from artist ar ${full} join album al on al.artist_id = ar.id`)).toBe(
+        '??',
+      )
+    })
+
+    it.runIf(t.is('postgres'))('follows nested joins and a cast count', async () => {
+      expect(await nullable('select a.id, c.id from artist a left join album b join album c on true on true')).toBe(
+        '!?',
+      )
+      expect(await nullable('select count(*)::int from album')).toBe('!')
+    })
+
     it('runs nothing', async () => {
       await t.db.describe('insert into artist (name) values (@name)')
       await t.db.describe('drop table album')

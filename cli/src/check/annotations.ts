@@ -12,7 +12,7 @@ export interface Annotation {
   readonly place: Place
 }
 
-const COMMENT = /--[ \t]*@(param|column)\b(.*)/g
+const COMMENT = /--[^\S\n]*@(param|column)\b(.*)/g
 const PARTS = /^\s+(?:"([^"]+)"|@?(\S+))\s*(.*?)\s*(\bnot\s+null|\bnull)?\s*$/i
 const KIND = /^(int|bigint|float|decimal|text|varchar|boolean|date|time|timestamp|json|binary|uuid)$/
 const ALIASES = new Map([

@@ -8,7 +8,7 @@ import { columnCall, typeText } from '../code/types.js'
 
 /** A run of line comments, or one block comment that is no hint, versioned comment or marker. */
 const LEADING_COMMENT =
-  /^\s*(?:((?:[ \t]*--(?:[ \t].*)?\n)+)|\/\*(?![!+]|M!|\*\s*\w+\s*\*\*\/)((?:(?!\/\*|\*\/)[\s\S])*)\*\/)/
+  /^\s*(?:((?:[^\S\n]*--(?:[^\S\n].*)?\n)+)|\/\*(?![!+]|M!|\*\s*\w+\s*\*\*\/)((?:(?!\/\*|\*\/)[\s\S])*)\*\/)/
 
 /** The lines of one statement's member of the module. */
 export function statementLines(
@@ -81,7 +81,7 @@ function block(before: string, members: readonly string[], after: string): strin
 
 function split({ sql }: Version): { doc: string; sql: string } {
   const [whole = '', lines, inner = ''] = LEADING_COMMENT.exec(sql) ?? []
-  const doc = lines?.replace(/^[ \t]*--[ \t]?/gm, '') ?? inner.replace(/^[ \t]*\*[ \t]?/gm, '')
+  const doc = lines?.replace(/^[^\S\n]*--[^\S\n]?/gm, '') ?? inner.replace(/^[^\S\n]*\*[^\S\n]?/gm, '')
   return { doc: doc.replace(/^\s*@(param|column)\b.*$/gm, ''), sql: sql.slice(whole.length).trim() }
 }
 

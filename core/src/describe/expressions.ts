@@ -33,7 +33,8 @@ export async function readExpression(reach: Reach, first: number, last: number):
   if (sql.kind(first) === Token.Word && sql.slice(first + 1) === '(' && endOfCall(sql, first) === last) {
     return await readCall(reach, first)
   }
-  return await readArithmetic(reach, first, last)
+  const isCast = sql.word(first) === 'count' && /^::\s*\w+$/.test(sql.slice(endOfCall(sql, first) + 1, last))
+  return isCast ? { notNull: true } : await readArithmetic(reach, first, last)
 }
 
 /** The last token of a call, with its FILTER and OVER. */

@@ -25,7 +25,7 @@ export async function readSources(text: Text, first: number, end: number, ctes: 
     const condition = level(sql, cut + 1, cuts[at] ?? end).find((token) => /^(on|using)$/.test(sql.word(token)))
     const added = await readSource(text, cut + 1, ctes)
     if (kinds.includes('right') || kinds.includes('full')) for (const source of sources) source.outer = true
-    const optional = !kinds.includes('right') && kinds.some((kind) => /^(left|full|outer)$/.test(kind))
+    const optional = kinds.includes('left') || kinds.includes('full') || kinds.join() === 'outer'
     for (const source of added) {
       source.outer ||= optional || nested
       if (kinds.includes('natural')) source.shares = 'all'
@@ -44,8 +44,9 @@ export async function readSource(text: Text, start: number, ctes: Ctes): Promise
   const first = /^(lateral|only)$/.test(sql.word(start)) ? start + 1 : start
   if (sql.kind(first) === Token.Open) {
     const close = sql.partner(first)
-    if (!opensQuery(sql, first)) return await readSources(text, first + 1, close, ctes)
-    return [aliased(text, close + 1, undefined, await text.query(first + 1, close, ctes))]
+    const isQuery = opensQuery(sql, first)
+    if (!isQuery && aliasAt(text, close + 1) === undefined) return await readSources(text, first + 1, close, ctes)
+    return [aliased(text, close + 1, undefined, isQuery ? await text.query(first + 1, close, ctes) : undefined)]
   }
   if (!isName(sql, first)) return [aliased(text, first + 1, undefined, undefined)]
   const last = endOfPath(sql, first)

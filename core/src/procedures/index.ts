@@ -1,7 +1,3 @@
-export type { ColumnFacts, ParameterFacts, StatementFacts } from '../api/description.js'
-export type * from '../contract/describing.js'
-export * from '../contract/typed-statement.js'
-export { toPropertyName } from '../values/names.js'
 export {
   argumentsFor,
   type DeclaredParameter,
