@@ -94,6 +94,29 @@ describeTargets('the values of a table parameter', (t) => {
     await echo(column.float(), fc.sample(floats, { seed: 6, numRuns: 300 }))
   })
 
+  it.runIf(t.is('sqlite'))('hold floats that long lists of values and of tuples find again', async () => {
+    const floats = [
+      5e-324,
+      -1 / 3,
+      0.5,
+      7,
+      ...fc.sample(fc.double({ noNaN: true, noDefaultInfinity: true }), { seed: 6, numRuns: 3000 }),
+    ]
+    const rows = param.table(
+      floats.map((x) => ({ x })),
+      shape({ x: column.float() }),
+    )
+    const found = (test, list) =>
+      t.db.executeScalar(`select count(*) from @rows as r where ${test} in @list`, { rows, list })
+    expect([
+      await found('x', floats),
+      await found(
+        '(1, x)',
+        floats.map((x) => [1, x]),
+      ),
+    ]).toEqual([floats.length, floats.length])
+  })
+
   it('keep integers beyond 32 bits', () => echo(column.int(), [1, Number.MAX_SAFE_INTEGER]))
 
   it.skipIf(t.is('mssql'))('keep every digit of a long decimal', () =>

@@ -1,16 +1,18 @@
 import type { Binder, ListItem, TupleList, ValueList } from '@quern/core/extend'
 import { bindItems, plainValue, toJsonItem } from '@quern/core/extend'
 import { encode } from './encode.js'
+import { exactFloat, isLongFloat, readFloat } from './floats.js'
 
 /** `[NOT] IN (…)`. */
 export function list({ label, negated, items, packed }: ValueList, binder: Binder): string {
   const keyword = negated ? 'not in' : 'in'
   if (!packed) return `${keyword} ${bindItems(items, binder)}`
-  const numbers = items.every((item) => typeof item === 'number')
+  const numbers = items.every(Number.isSafeInteger)
   const json = binder.bind(numbers ? JSON.stringify(items) : `[${items.map((item) => pack(item, label)).join(',')}]`)
   // The plus takes away the affinity of json_each's column, so that the operand's applies, as it does to a list.
   const value = !numbers && items.some(isBinary) ? "iif(type = 'array', unhex(value ->> 0), value)" : '+value'
-  return `${keyword} (select ${value} from json_each(${json}))`
+  const exact = !numbers && items.some(isFloat) ? readFloat('$', value) : value
+  return `${keyword} (select ${exact} from json_each(${json}))`
 }
 
 /** `(a, b) [NOT] IN (…)`. */
@@ -27,11 +29,15 @@ export function tuples({ label, negated, items, packed, columns }: TupleList, bi
       ? `iif(json_type(value, '$[${at}]') = 'array', unhex(value ->> '$[${at}][0]'), value ->> ${at})`
       : `value ->> ${at}`,
   )
-  return `${test} (select ${values.join(', ')} from json_each(${json}))`
+  const exact = values.map((value, at) =>
+    items.some((row) => isFloat(row[at] as ListItem)) ? readFloat(`$[${at}]`, value) : value,
+  )
+  return `${test} (select ${exact.join(', ')} from json_each(${json}))`
 }
 
 /** An item as JSON. Binary is an array that holds its hex, which tells it from text. */
 function pack(item: ListItem, label: string): string {
+  if (isFloat(item)) return exactFloat(plainValue(item) as number)
   if (typeof item === 'number') return String(item)
   const json = toJsonItem(encode(item, label) as ListItem)
   return isBinary(item) ? `[${json}]` : json
@@ -39,4 +45,8 @@ function pack(item: ListItem, label: string): string {
 
 function isBinary(item: ListItem): boolean {
   return plainValue(item) instanceof Uint8Array
+}
+
+function isFloat(item: ListItem): boolean {
+  return isLongFloat(plainValue(item))
 }

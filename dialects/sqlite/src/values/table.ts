@@ -1,6 +1,7 @@
 import { type Binder, type CanonicalValue, type TableColumn, type TableValue, toJsonItem } from '@quern/core/extend'
 import { quote } from '../sql/quote.js'
 import { encodeCanonical, fitsNumber } from './encode.js'
+import { exactFloat, isLongFloat, readFloat } from './floats.js'
 
 /** A table parameter: one JSON array of rows, read by `json_each`. */
 export function table(value: TableValue, binder: Binder): string {
@@ -16,7 +17,7 @@ function rowToJson(row: readonly CanonicalValue[], columns: readonly TableColumn
     const { name, type } = columns[index] as TableColumn
     // The cast would clip an integer that encoding refuses.
     if (typeof cell === 'bigint') encodeCanonical(cell, type, `The column "${name}" of a param.table()`)
-    return toJsonItem(cell, type)
+    return type.kind === 'float' && isLongFloat(cell) ? exactFloat(cell) : toJsonItem(cell, type)
   })
   return `[${cells.join(',')}]`
 }
@@ -30,7 +31,7 @@ function read({ columns, rows }: TableValue, index: number): string {
     case 'boolean':
       return `cast(${cell} as integer)`
     case 'float':
-      return `cast(${cell} as real)`
+      return `cast(${rows.some((row) => isLongFloat(row[index])) ? readFloat(`$[${index}]`, cell) : cell} as real)`
     case 'binary':
       return `unhex(${cell})`
     case 'decimal':
