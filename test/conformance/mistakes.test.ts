@@ -53,6 +53,7 @@ describeTargets('a mistake in a call', (t) => {
 describeTargets(
   "a client's command in a script",
   (t) => {
+    if (t.target.name === 'pglite') return void it.skip('is for a dialect to know')
     const [tool, lines] = t.pick({
       postgres: ['psql', ['\\c shop', '\\i other.sql', "\\echo don't", 'select 1 \\gset']],
       default: ['sqlite3', ['.read other.sql', ".print don't", '  .mode csv']],

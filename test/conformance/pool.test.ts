@@ -127,7 +127,8 @@ describeTargets(
       const session = await sessionOf(t, db)
       const [lost, next] = [
         rejection(db.query(endless(t)), t.is('mssql') ? 'COMMIT_UNKNOWN' : 'CONNECTION'),
-        put(db, 1),
+        // On a connection of its own, which with `pool.pipeline` it would otherwise share and lose too.
+        db.withConnection(() => put(db, 1)),
       ]
       await until(() => isRunning(t, endless(t)))
       await kill(t, session)

@@ -101,6 +101,9 @@ describe("Quern's own connections", () => {
 })
 
 describe("a caller's pool", () => {
+  // Some versions of mssql check each connection that they lend.
+  const sent = () => wire.server.statements.filter((text) => text !== 'SELECT 1;')
+
   it('lends a connection for a whole transaction, and is left open', async () => {
     const pool = await callersPool()
     const onConnect = vi.fn()
@@ -112,7 +115,7 @@ describe("a caller's pool", () => {
     await db.execute('exec b')
     await db.close()
     await pool.request().batch('exec c')
-    expect(wire.server.statements).toEqual(['begin transaction', 'exec a', 'commit', 'exec b', 'exec c'])
+    expect(sent()).toEqual(['begin transaction', 'exec a', 'commit', 'exec b', 'exec c'])
     expect(onConnect).toHaveBeenCalledOnce()
   })
 
@@ -158,7 +161,7 @@ describe("a caller's pool", () => {
     wire.server.on('from t', { columns: { n: 'int' }, rows: Array(2500).fill([1]) })
     let seen = 0
     for await (const _ of db.stream('select n from t')) if (seen++ === 0) await db.execute('exec a')
-    expect([seen, wire.server.statements]).toEqual([2500, ['select n from t', 'exec a']])
+    expect([seen, sent()]).toEqual([2500, ['select n from t', 'exec a']])
   })
 
   it('must be connected, awaited and passed as { pool }', async () => {

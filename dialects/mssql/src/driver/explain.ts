@@ -73,7 +73,8 @@ export function explain(thrown: unknown): Failure {
 function explainDriver(error: DriverError): Failure {
   const known = DRIVER_CODES[error.code ?? '']
   if (known !== undefined) return { code: known }
-  if (error.message.startsWith('Failed to acquire a connection')) return { code: 'POOL_TIMEOUT' }
+  if (/^Failed to acquire a connection|^operation timed out for an unknown/.test(error.message))
+    return { code: 'POOL_TIMEOUT' }
   if (error instanceof TypeError && error.message.includes('"config')) return { code: 'CONFIG' }
   // The driver's own errors are named 'Error', and a socket's have the system's code.
   const lost = error.constructor.name === 'ConnectionError' || /^E(?!REQUEST)/.test(error.code ?? '')
