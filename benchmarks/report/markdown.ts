@@ -1,10 +1,9 @@
+import { medianRatio } from '../harness/rounds.js'
+import type { Verdict } from '../harness/targets.js'
 import {
   formatAmount,
-  formatOutcome,
   formatScore,
-  formatSpread,
   formatTarget,
-  formatTrips,
   formatValue,
   formatVersions,
   groupBy,
@@ -12,48 +11,79 @@ import {
 } from './format.js'
 import type { Report, Result } from './report.js'
 
-/** The report as a table for each suite, with a column for each database and its targets beneath the figures. */
+/** The report with each ratio once: Quern beside every library, and then every other target. */
 export function toMarkdown(report: Report): string {
+  const { results } = report
   const blocks = [
     '# Benchmark results',
     ...(report.quick ? [`**${QUICK_WARNING}**`] : []),
     `Measured on ${report.machine}, with ${formatVersions(report)}.`,
-    `${formatScore(report.results)}. A time is the median for one call, with its spread. In brackets is the ratio to the first row.`,
+    `${formatScore(results)}. A figure in bold misses a target.`,
     ...report.failures.map(({ what }) => `**Failed, and missing below: ${what}.**`),
-    ...groupBy(report.results, ({ suite }) => suite).flatMap((results) => [
-      `## ${results[0].title} (\`${results[0].suite}\`)`,
-      table(results),
+    '## Beside the other libraries',
+    "Quern's time for one call, and that as a share of each library's. Lower is better.",
+    ...groupBy(results.filter(hasPeers), ({ server }) => server).flatMap((group) => [
+      `### ${group[0].server}`,
+      peersTable(group),
     ]),
+    '## Other targets',
+    targetsTable(results),
   ]
   return `${blocks.join('\n\n')}\n`
 }
 
-function table(results: readonly Result[]): string {
-  // From the fullest column first, so that a contender that only one database has keeps its place.
-  const fullestFirst = results.toSorted((a, b) => b.contenders.length - a.contenders.length)
-  const names = new Set(fullestFirst.flatMap(({ contenders }) => contenders.map(({ contender }) => contender)))
-  const targets = new Set(results.flatMap(({ verdicts }) => verdicts.map(formatTarget)))
-  const rows = [
-    ['', ...results.map(({ server }) => server)],
-    ['---', ...results.map(() => '---:')],
-    ...[...names].map((name) => [name, ...results.map((result) => figuresCell(result, name))]),
-    ...[...targets].map((target) => [`*Target: ${target}*`, ...results.map((result) => verdictCell(result, target))]),
-  ]
-  return rows.map((cells) => `| ${cells.join(' | ')} |`).join('\n')
+function hasPeers({ contenders }: Result): boolean {
+  const names = contenders.map(({ contender }) => contender)
+  return names.includes('quern') && names.includes('drizzle-prepared')
 }
 
-function figuresCell({ contenders, metric }: Result, name: string): string {
-  const figures = contenders.find(({ contender }) => contender === name)
-  if (figures === undefined) return ''
-  const amount = formatAmount(figures.median, metric)
-  if (figures.buffers !== undefined) return `${amount}, and ${formatAmount(figures.buffers, metric)} of buffers`
-  const trips = figures.roundTrips === undefined ? '' : `, ${formatTrips(figures.roundTrips)}`
-  return `${amount}${metric === 'time' ? ` ${formatSpread(figures.spread)}` : ''} (${figures.ratio.toFixed(2)})${trips}`
+function isBesidePeer(result: Result, { contender, against }: Verdict): boolean {
+  return hasPeers(result) && contender === 'quern' && against !== undefined
 }
 
-function verdictCell({ verdicts }: Result, target: string): string {
-  const verdict = verdicts.find((candidate) => formatTarget(candidate) === target)
-  if (verdict === undefined) return ''
-  const text = `${formatOutcome(verdict)}: ${formatValue(verdict)}`
-  return verdict.met ? text : `**${text}**`
+function peersTable(results: readonly Result[]): string {
+  const names = results.flatMap(({ contenders }) => contenders.map(({ contender }) => contender))
+  const peers = [...new Set(names)].filter((name) => !name.startsWith('quern'))
+  const rows = results.map(({ suite, metric, contenders, verdicts }) => {
+    const figuresOf = (name: string): Result['contenders'][number] | undefined =>
+      contenders.find(({ contender }) => contender === name)
+    const { median = 0, samples = [] } = figuresOf('quern') ?? {}
+    const shares = peers.map((peer) => {
+      const other = figuresOf(peer)
+      const missed = verdicts.some(({ contender, against, met }) => contender === 'quern' && against === peer && !met)
+      return other === undefined ? '' : emphasised(medianRatio(samples, other.samples).toFixed(2), missed)
+    })
+    return [`\`${suite}\``, formatAmount(median, metric), ...shares]
+  })
+  return table(['Suite', 'Time', ...peers], rows)
+}
+
+function targetsTable(results: readonly Result[]): string {
+  const servers = [...new Set(results.map(({ server }) => server))]
+  const entries = results.flatMap((result) =>
+    result.verdicts
+      .filter((verdict) => !isBesidePeer(result, verdict))
+      .map((verdict) => ({
+        result,
+        verdict,
+        title: `\`${result.suite}\`: ${formatTarget(verdict).replace(/^quern /, '')}`,
+      })),
+  )
+  const rows = groupBy(entries, ({ title }) => title).map((group) => [
+    group[0].title,
+    ...servers.map((server) => {
+      const verdict = group.find(({ result }) => result.server === server)?.verdict
+      return verdict === undefined ? '' : emphasised(formatValue(verdict), !verdict.met)
+    }),
+  ])
+  return table(['Target', ...servers], rows.sort())
+}
+
+function emphasised(text: string, missed: boolean): string {
+  return missed ? `**${text}**` : text
+}
+
+function table(header: readonly string[], rows: readonly (readonly string[])[]): string {
+  const rule = header.map((_, index) => (index === 0 ? '---' : '---:'))
+  return [header, rule, ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n')
 }

@@ -10,12 +10,14 @@ export interface Example {
 
 const BLOCK = /^([ \t]*)```(?:ts|typescript)\b.*\n([\s\S]*?)^\1```/gm
 
-/** The `ts` blocks of a page, in order. */
+/** The `ts` blocks of a page, in order, less those that import a generated file. */
 export function examplesOf(page: string): Example[] {
   const text = readFileSync(page, 'utf8').replaceAll('\r\n', '\n')
-  return [...text.matchAll(BLOCK)].map((match) => ({
-    page,
-    line: text.slice(0, match.index).split('\n').length + 1,
-    code: match[2] as string,
-  }))
+  return [...text.matchAll(BLOCK)]
+    .filter(([block]) => !block.includes("from './"))
+    .map((match) => ({
+      page,
+      line: text.slice(0, match.index).split('\n').length + 1,
+      code: match[2] as string,
+    }))
 }
