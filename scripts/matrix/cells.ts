@@ -8,6 +8,8 @@ export interface Cell {
   readonly node?: string
   /** Whether to use the lowest version of each driver that `peerDependencies` admits. */
   readonly lowestDrivers?: boolean
+  /** A configuration of Vitest to use in place of the usual one. */
+  readonly config?: string
 }
 
 const ON_SERVERS = ['test/conformance', 'test/drivers', 'test/faults', 'test/tenants']
@@ -26,6 +28,12 @@ export const CELLS: Readonly<Record<string, Cell>> = {
   'mysql-8.4': mysql('8.4'),
   'mysql-9': mysql('9'),
   'node-24': { env: { QUERN_POSTGRES_VERSION: '18' }, node: '24' },
+  'node-sqlite': {
+    env: { QUERN_TEST_TARGETS: 'sqlite' },
+    folders: ['test/conformance', 'test/drivers/sqlite', 'test/drivers/node-sqlite'],
+    node: '24',
+    config: 'vitest.node-sqlite.config.ts',
+  },
   'postgres-pipeline': {
     env: { QUERN_TEST_TARGETS: 'postgres-pipeline' },
     folders: ['test/conformance', 'test/faults'],

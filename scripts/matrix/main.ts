@@ -26,6 +26,7 @@ function passes(name: string, cell: Cell, files: readonly string[]): boolean {
   const vitest = [
     join(root, 'node_modules/vitest/vitest.mjs'),
     'run',
+    ...(cell.config === undefined ? [] : ['--config', cell.config]),
     ...(files.length > 0 ? files : (cell.folders ?? [])),
   ]
   const { status } = spawnSync(node, vitest, { cwd, env, stdio: 'inherit' })

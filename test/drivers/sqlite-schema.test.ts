@@ -60,7 +60,8 @@ describeTargets(
       else new Handle(path).exec(script).close()
       expect(await db.query('select * from item')).toEqual([{ a: 7, b: true }])
       expect(await db.executeScalar('pragma encoding')).toBe('UTF-16le')
-      expect(await db.query('select name from sqlite_temp_master')).toEqual([{ name: 'quern_schema_watch' }])
+      const watches = process.env.QUERN_TEST_SQLITE_DRIVER === 'node:sqlite' ? [] : [{ name: 'quern_schema_watch' }]
+      expect(await db.query('select name from sqlite_temp_master')).toEqual(watches)
     })
 
     it('give a large integer exactly, from a statement that has so far given only small ones', async () => {

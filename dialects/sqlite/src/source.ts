@@ -7,7 +7,7 @@ import { resolveSettings } from './settings.js'
 export type SqliteTarget = string | object
 
 /**
- * A SQLite database, for `connect`. Quern never closes a `better-sqlite3` database that the caller passes.
+ * A SQLite database, for `connect`. Quern never closes a `better-sqlite3` or `node:sqlite` database that the caller passes.
  *
  * @example
  * const db = connect(sqlite('app.db'))

@@ -110,3 +110,16 @@ export class VersionWatch implements SchemaWatch {
     }
   }
 }
+
+/** For `node:sqlite`, which has no virtual tables to watch with. The columns are asked for after every run. */
+export class NoWatch implements SchemaWatch {
+  #epoch = 0
+
+  raise(): void {}
+
+  epoch(): number {
+    return ++this.#epoch
+  }
+
+  start(): void {}
+}
