@@ -9,6 +9,7 @@ export default defineConfig({
     // Tests run the source, so that they need no build.
     alias: [
       { find: /^quern$/, replacement: source('index.ts') },
+      { find: /^quern\/otel$/, replacement: source('otel.ts') },
       { find: /^@quern\/core\/extend$/, replacement: source('core/src/extend.ts') },
       { find: /^@quern\/(core|builder|mapping)$/, replacement: source('$1/src/index.ts') },
       { find: /^@quern\/(postgres|mysql|sqlite|mssql)$/, replacement: source('dialects/$1/src/index.ts') },

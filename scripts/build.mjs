@@ -15,7 +15,7 @@ if (clean) {
 
 const turbo = `turbo run build --output-logs=errors-only${clean ? ' --force' : ''}`
 // Output goes to stderr, because `npm pack` prints the tarball's name on stdout.
-const { status } = spawnSync(`${turbo} && node scripts/build-package.mjs tsconfig.build.json index.ts`, {
+const { status } = spawnSync(`${turbo} && node scripts/build-package.mjs tsconfig.build.json index.ts otel.ts`, {
   cwd: root,
   shell: true,
   stdio: ['ignore', 2, 2],

@@ -3,7 +3,9 @@
 
 export type { ColumnFacts, ParameterFacts, StatementFacts } from './api/description.js'
 export { EXTENSION } from './api/queryable.js'
+export { endpointOf } from './config/endpoint.js'
 export * from './config/index.js'
+export type { PoolUsage, TracedPool, TracedQuery, TracedWait } from './connections/channels.js'
 export { HostChooser, type RoleTests } from './connections/host-chooser.js'
 export * from './contract/column-type.js'
 export * from './contract/conditions.js'

@@ -7,6 +7,7 @@ import { surfaceOf } from './surface.js'
 
 const ENTRIES = [
   { name: 'quern', built: 'dist/index', report: 'api/quern.txt' },
+  { name: 'quern/otel', built: 'dist/otel', report: 'api/quern-otel.txt' },
   { name: '@quern/core/extend', built: 'core/dist/extend', report: 'api/core-extend.txt' },
 ]
 

@@ -25,7 +25,7 @@ function manifest(folder: string): { version: string; peerDependencies: Versions
 
 /** The lowest version of each driver that the project admits, which is the first that its range names. */
 export function lowestDrivers(root: string): Versions {
-  const drivers = Object.entries(manifest(root).peerDependencies).filter(([name]) => !name.startsWith('@types/'))
+  const drivers = Object.entries(manifest(root).peerDependencies).filter(([name]) => !name.startsWith('@'))
   return Object.fromEntries(drivers.map(([name, range]) => [name, /\d+\.\d+\.\d+/.exec(range)?.[0] ?? range]))
 }
 

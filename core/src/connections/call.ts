@@ -1,5 +1,6 @@
 import type { CancelOptions } from '../api/call-options.js'
 import type { Connection, Driver } from '../contract/driver.js'
+import type { Tenancy } from '../contract/tenancy.js'
 import { QuernError } from '../errors/quern-error.js'
 import { retrace } from '../errors/retrace.js'
 import type { BoundCommand } from '../params/compiler.js'
@@ -19,6 +20,7 @@ export interface CallHost {
   readonly observer: Observer
   /** The default time limit; 0 for none. */
   readonly timeoutMs: number
+  readonly tenancy?: Tenancy | undefined
   /** Told of failures that cast doubt on a pool's other connections. */
   readonly resources?: { doubt(driver: Driver, why: Doubt): void }
 }
@@ -94,8 +96,13 @@ export class Call extends Stop {
     const whole = asOne(commands)
     this.admit(whole)
     const sent = Promise.resolve(this.attempt(whole, (connection) => connection.runAll?.(commands, sink)))
-    const observer = this.#host.observer
-    await (observer.listening ? Promise.all(reads.map((read) => observer.observe(...read, () => sent))) : sent)
+    await (this.#host.observer.listening ? Promise.all(reads.map((read) => this.observe(...read, () => sent))) : sent)
+  }
+
+  /** Reports a command to those who listen. It lasts as long as `work` does. */
+  observe(command: BoundCommand, sink: CountingSink, work: () => unknown): Promise<void> {
+    const { observer, tenancy } = this.#host
+    return observer.observe(command, sink, { driver: this.scope.driver, schema: tenancy?.schemas?.[0] }, work)
   }
 
   /** Throws if the command may not be sent. */
@@ -158,7 +165,7 @@ export class Call extends Stop {
   }
 
   #observed(command: BoundCommand, sink: CountingSink, io: Io<void>, firm: boolean): Promise<void> {
-    return this.#host.observer.observe(command, sink, () => this.attempt(command, io, firm, sink))
+    return this.observe(command, sink, () => this.attempt(command, io, firm, sink))
   }
 
   #pending<T>(io: Promise<T>, command: BoundCommand, firm: boolean, wasOpen: boolean, commits: boolean): Promise<T> {

@@ -1,13 +1,22 @@
 import { tracingChannel } from 'node:diagnostics_channel'
 import type { DatabaseOptions } from '../api/database-options.js'
 import type { QueryEvent } from '../api/results.js'
-import type { Command } from '../contract/driver.js'
+import type { Command, Driver } from '../contract/driver.js'
 import type { CountingSink } from '../rows/sinks.js'
+import type { TracedPool, TracedQuery } from './channels.js'
 
 type Hooks = Pick<DatabaseOptions, 'onQuery' | 'onError' | 'logValues'>
 
+/** Where a statement runs. */
+interface Origin {
+  readonly driver: Driver
+  readonly schema: string | undefined
+}
+
 /** Tells the caller's hooks and the tracing channel what happens. Nothing that they do changes an outcome. */
 export class Observer {
+  /** The database's pools, by their drivers. */
+  readonly pools = new Map<Driver, TracedPool>()
   readonly #dialect: string
   readonly #hooks: Hooks
   /** `hasSubscribers` is in Node 20.13 and later, but not yet in its types. */
@@ -23,8 +32,17 @@ export class Observer {
   }
 
   /** Runs a statement, and reports it when it has ended. */
-  observe(command: Command, sink: CountingSink, run: () => unknown): Promise<void> {
-    const event: QueryEvent = { sql: command.sql, dialect: this.#dialect, durationMs: 0, rowCount: 0, error: undefined }
+  observe(command: Command, sink: CountingSink, { driver, schema }: Origin, run: () => unknown): Promise<void> {
+    const pool = this.pools.get(driver) as TracedPool
+    const event: TracedQuery = {
+      sql: command.sql,
+      dialect: this.#dialect,
+      durationMs: 0,
+      rowCount: 0,
+      error: undefined,
+      pool,
+      schema,
+    }
     if (this.#hooks.logValues) event.values = [...command.values]
     const { received, matched } = sink
     const measured = async (): Promise<void> => {
@@ -38,7 +56,7 @@ export class Observer {
         event.durationMs = performance.now() - start
         event.rowCount = sink.received - received || sink.matched - matched
         const { onQuery } = this.#hooks
-        if (onQuery !== undefined) void this.shield(() => onQuery({ ...event }))
+        if (onQuery !== undefined) void this.shield(() => onQuery(forHook(event)))
       }
     }
     return Promise.resolve(this.#channel.tracePromise(measured, event))
@@ -61,6 +79,10 @@ export class Observer {
       warn(another)
     }
   }
+}
+
+function forHook({ pool: _pool, schema: _schema, ...event }: TracedQuery): QueryEvent {
+  return event
 }
 
 function warn(error: unknown): void {

@@ -1,6 +1,8 @@
 import type { Command, Connection, Driver } from '../contract/driver.js'
+import type { Source } from '../contract/source.js'
 import { QuernError } from '../errors/quern-error.js'
 import { CountingSink } from '../rows/sinks.js'
+import { type PoolUsage, type TracedPool, traceWait } from './channels.js'
 import { type Doubt, Health, type HealthSettings } from './health.js'
 import { type LaneHost, Lanes } from './lanes.js'
 import type { Scope, Yielder } from './scope.js'
@@ -38,6 +40,7 @@ export class ConnectionPool implements Pool, LaneHost {
   readonly transactional = false
   readonly max: number
   readonly patience: Patience
+  readonly traced: TracedPool
   readonly #min: number
   readonly #idleMs: number
   readonly #setUp: ((connection: Connection, pool: Pool) => Promise<void>) | undefined
@@ -57,13 +60,19 @@ export class ConnectionPool implements Pool, LaneHost {
   #sweeper: NodeJS.Timeout | undefined
   #whenEmpty: (() => void) | undefined
 
-  constructor(driver: Driver, settings: PoolSettings, setUp?: (connection: Connection, pool: Pool) => Promise<void>) {
+  constructor(
+    { dialect, endpoint }: Source,
+    driver: Driver,
+    settings: PoolSettings,
+    setUp?: (connection: Connection, pool: Pool) => Promise<void>,
+  ) {
     const { borrowed, keepOpen, probe } = driver
     const usualMax = borrowed ? Infinity : Math.max(DEFAULT_MAX, settings.min)
     const max = Math.min(settings.max ?? usualMax, driver.maxConnections ?? Infinity)
     const ms = settings.acquireTimeoutMs
     this.driver = driver
     this.max = max
+    this.traced = { dialect, endpoint, usage: () => this.#usage() }
     this.#min = borrowed ? 0 : Math.min(settings.min, max)
     this.#idleMs = settings.idleMs
     if (!borrowed && !keepOpen && (probe !== undefined || settings.maxLifetimeMs > 0))
@@ -129,6 +138,7 @@ export class ConnectionPool implements Pool, LaneHost {
       }
     }
     const waiting = this.#waiters.wait(caller, this.patience)
+    traceWait(this.traced, waiting)
     this.#grow()
     this.#streams.relieve()
     return waiting
@@ -156,6 +166,12 @@ export class ConnectionPool implements Pool, LaneHost {
     })
     this.#streams.stop()
     await this.driver.close?.()
+  }
+
+  #usage(): PoolUsage | undefined {
+    if (this.driver.borrowed || (this.closing && this.#size === 0)) return undefined
+    const idle = this.#idle.length
+    return { used: this.#size - this.#opening - idle, idle, waiting: this.waiting, min: this.#min, max: this.max }
   }
 
   #reuse(connection: Connection): void {

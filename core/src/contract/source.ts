@@ -23,10 +23,20 @@ export interface SourceDefaults {
   }
 }
 
+/** Where a source leads, for traces and metrics. It holds no secret, and leaves out what is not known. */
+export interface Endpoint {
+  /** The product, by OpenTelemetry's name for it. */
+  readonly system: string
+  readonly host?: string | undefined
+  readonly port?: number | undefined
+  readonly database?: string | undefined
+}
+
 /** A database to connect to, as a dialect package's function makes it. It keeps passwords in a closure. */
 export interface Source {
   readonly dialect: Dialect
   readonly defaults?: SourceDefaults | undefined
+  readonly endpoint?: Endpoint | undefined
   /** Throws for a tenant that `Connection.forTenant` cannot serve. Absent where it can serve none. */
   checkTenancy?(tenancy: Tenancy): void
   /** Does no I/O. */

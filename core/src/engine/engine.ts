@@ -27,7 +27,7 @@ export class Engine {
   readonly observer: Observer
   readonly pool: Pool
   readonly replicas: Replicas
-  readonly #tenancy: Tenancy | undefined
+  readonly tenancy: Tenancy | undefined
   readonly #ambient: Ambient
   /** What its ambient scope is kept under, so that no tenant joins another's transaction. */
   readonly #key: object
@@ -42,7 +42,7 @@ export class Engine {
     this.observer = resources.observer
     this.pool = tenancy === undefined ? resources.pool : new TenantPool(resources.pool, tenancy)
     this.replicas = resources.replicas
-    this.#tenancy = tenancy
+    this.tenancy = tenancy
     this.#ambient = resources.ambient
     this.#key = tenancy ?? resources
   }
@@ -50,7 +50,7 @@ export class Engine {
   /** What the dialect remembers. Each schema has its own routines. */
   get memory(): Memory {
     const { memory } = this.resources
-    const prefix = JSON.stringify(this.#tenancy?.schemas ?? [])
+    const prefix = JSON.stringify(this.tenancy?.schemas ?? [])
     return {
       get: (key) => memory.get(prefix + key),
       set: (key, value) => memory.set(prefix + key, value),

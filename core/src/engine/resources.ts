@@ -146,7 +146,8 @@ export class Resources {
       acquireTimeoutMs: pool?.acquireTimeoutMs ?? defaults?.pool?.acquireTimeoutMs ?? DEFAULT_ACQUIRE_TIMEOUT_MS,
       pipeline: pool?.pipeline ?? false,
     }
-    return new ConnectionPool(
+    const made = new ConnectionPool(
+      source,
       source.createDriver({ prepare: prepare ?? defaults?.prepare ?? true, pipeline: settings.pipeline }),
       settings,
       onConnect &&
@@ -155,6 +156,8 @@ export class Resources {
           await connection.session?.adopt()
         }),
     )
+    this.observer.pools.set(made.driver, made.traced)
+    return made
   }
 }
 

@@ -135,7 +135,7 @@ export class RowFeed implements Yielder {
         new Promise((resolve, reject) => {
           this.#report = { resolve, reject }
         })
-      this.#engine.observer.observe(command, sink, lifetime).catch(() => undefined)
+      call.observe(command, sink, lifetime).catch(() => undefined)
     }
     await this.#fetch()
   }

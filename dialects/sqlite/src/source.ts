@@ -1,3 +1,4 @@
+import { basename } from 'node:path'
 import { QuernError, type Source } from '@quern/core'
 import { dialect } from './dialect.js'
 import { borrowingDriver, isHandle, ownDriver } from './driver/driver.js'
@@ -17,5 +18,6 @@ export function sqlite(target: SqliteTarget): Source {
   const database = (target as { readonly database?: unknown } | undefined)?.database
   if (isHandle(database)) return { dialect, createDriver: (settings) => borrowingDriver(database, settings) }
   const { options, defaults } = resolveSettings(target)
-  return { dialect, defaults, createDriver: (settings) => ownDriver(options, settings) }
+  const endpoint = { system: 'sqlite', database: basename(String(options.filename)) }
+  return { dialect, defaults, endpoint, createDriver: (settings) => ownDriver(options, settings) }
 }

@@ -32,6 +32,13 @@ class Turn {
   handleCopyData(): void {}
 }
 
+type Query = PgClient['query'] & { readonly __original?: Query }
+
+/** The method under OpenTelemetry's wrapper, which would start a span for a query object and never end it. */
+function untraced(query: Query): Query {
+  return query.__original === undefined ? query : untraced(query.__original)
+}
+
 /** The channel through `pg`'s own parser, which gives rows as arrays of text. It leaves the client fit for others. */
 export class ClientChannel implements Channel {
   readonly #client: PgClient
@@ -65,7 +72,7 @@ export class ClientChannel implements Channel {
       receiver.failed(error)
       this.#client.connection.stream.destroy()
     }
-    this.#client.query(new Turn(submit, refused))
+    untraced(this.#client.query).call(this.#client, new Turn(submit, refused))
   }
 
   write(bytes: Buffer): void {
