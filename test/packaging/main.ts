@@ -10,6 +10,7 @@ import { bundled, checkReadmeExample } from './checks.js'
 import { checkCommand } from './command.js'
 import { ALONE, missingDriverProgram, SERVER_DRIVERS } from './programs.js'
 import { Project, pinned, ROOT, tool } from './project.js'
+import { followTutorial } from './tutorial.js'
 
 const { bundleDependencies } = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'))
 const NAMES: readonly string[] = ['quern', ...bundleDependencies]
@@ -56,6 +57,9 @@ describe('packaging', () => {
       checkCommand(project)
     })
   }
+
+  it('follows the tutorial, on SQLite and then on PostgreSQL', () =>
+    followTutorial(projectWith(), packed('quern').tarball))
 
   it('installs quern with no driver, and names the command for each', () => {
     const project = projectWith(packed('quern').tarball)
