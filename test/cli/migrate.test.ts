@@ -102,5 +102,5 @@ describeTargets(
       }
     })
   },
-  ['postgres'],
+  ['postgres', 'mysql'],
 )
