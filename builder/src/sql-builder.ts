@@ -42,7 +42,7 @@ export class SqlBuilder implements Conditions {
   addTemplate<T, P extends Params, First, Given extends keyof P = never>(
     sql: TypedStatement<T, P, First>,
     params?: Pick<P, Given>,
-  ): Template & TypedStatement<T, Omit<P, Given>, First>
+  ): Template & Partial<TypedStatement<T, Omit<P, Given>, First>>
   /** A statement whose markers this builder fills when it is run, so clauses may still be added. */
   addTemplate(sql: string | (Renderable & { readonly [TYPES]?: never }), params?: Params): Template
   addTemplate(sql: Statement, params?: Params): Template {

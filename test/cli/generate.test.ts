@@ -100,6 +100,11 @@ export async function use(db: Database, any: Statement) {
   is<Date[]>()(await db.query<Date>(any, { a: 1 }))
   await db.execute(annotate, [{ id: 1, title: 'A', mood: null, notes: { a: 1 } }])
   await db.query(sql.notes)
+  await db.query(byArtist, JSON.parse('{}'))
+  // @ts-expect-error
+  const wrong: Date[] = await db.query(byArtist, { artists })
+  const inferred: Date[] = await db.query(any)
+  void [wrong, inferred]
 ${[
   'db.query(byArtist)',
   'db.query(byArtist, {})',
@@ -113,6 +118,7 @@ ${[
   'db.execute(annotate, { id: 1, title: null, mood: null, notes: null })',
   'db.executeInsert(annotate, { id: 1 })',
   'db.compile(annotate)',
+  'db.query<Date>(byArtist, { artists })',
 ]
   .map((call) => `  // @ts-expect-error\n  ${call}`)
   .join('\n')}

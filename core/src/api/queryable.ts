@@ -1,6 +1,5 @@
 import type { Naming } from '../contract/column-type.js'
 import type { DescribingRunner, Dialect, Statement } from '../contract/dialect.js'
-import type { StatementOf, TypedStatement } from '../contract/typed-statement.js'
 import type { Params } from '../sql/fragment.js'
 import type {
   CallOptions,
@@ -15,7 +14,7 @@ import type {
 } from './call-options.js'
 import type { Description, StatementFacts } from './description.js'
 import type { CallResult, CompiledStatement, KeysetPage, Page, ResultReader, Row } from './results.js'
-import type { Arguments, Overriding, ParamsOf } from './typed-calls.js'
+import type { ParamsOf, StatementOf } from './typed-calls.js'
 
 /** The key under which a `Queryable` serves the packages that build on core. */
 export const EXTENSION: unique symbol = Symbol.for('quern.extension')
@@ -33,140 +32,97 @@ export interface Extension {
 
 /**
  * What runs SQL: a database, a transaction or a pinned connection. A method that returns a promise rejects; it
- * never throws.
+ * never throws. `T` is the row. The other type parameters are inferred from a typed statement.
  */
 export interface Queryable {
   readonly dialect: Dialect
   /** Read it for each call: behind `tenants.db` it follows the tenant. */
   readonly [EXTENSION]: Extension
 
-  /** `query` of a typed statement, with another row than its own. */
-  query<T, P extends Params = Params>(
-    statement: TypedStatement<unknown, P>,
-    params: NoInfer<ParamsOf<P>>,
-    options: Overriding<T, ReadOptions>,
-  ): Promise<T[]>
   /**
    * All rows.
    *
    * @example
    * await db.query('select id, name from track where genre_id in @genres', { genres: [1, 3] })
    */
-  query<T = Row, P extends Params = Params>(
-    statement: StatementOf<T, P>,
-    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  query<T = Row, P extends Params = Params, Given = unknown, Own = T>(
+    statement: StatementOf<T, P, Given, Own>,
+    params?: ParamsOf<P, Given>,
+    options?: QueryOptions<T>,
   ): Promise<T[]>
-  /** `queryFirst` of a typed statement, with another row than its own. */
-  queryFirst<T, P extends Params = Params>(
-    statement: TypedStatement<unknown, P>,
-    params: NoInfer<ParamsOf<P>>,
-    options: Overriding<T, ReadOptions>,
-  ): Promise<T>
   /** The first row. With none: `NO_ROWS`. */
-  queryFirst<T = Row, P extends Params = Params>(
-    statement: StatementOf<T, P>,
-    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  queryFirst<T = Row, P extends Params = Params, Given = unknown, Own = T>(
+    statement: StatementOf<T, P, Given, Own>,
+    params?: ParamsOf<P, Given>,
+    options?: QueryOptions<T>,
   ): Promise<T>
-  /** `queryFirstOrDefault` of a typed statement, with another row than its own. */
-  queryFirstOrDefault<T, P extends Params = Params>(
-    statement: TypedStatement<unknown, P>,
-    params: NoInfer<ParamsOf<P>>,
-    options: Overriding<T, ReadOptions>,
-  ): Promise<T | null>
   /** The first row, or `null`. */
-  queryFirstOrDefault<T = Row, P extends Params = Params>(
-    statement: StatementOf<T, P>,
-    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  queryFirstOrDefault<T = Row, P extends Params = Params, Given = unknown, Own = T>(
+    statement: StatementOf<T, P, Given, Own>,
+    params?: ParamsOf<P, Given>,
+    options?: QueryOptions<T>,
   ): Promise<T | null>
-  /** `querySingle` of a typed statement, with another row than its own. */
-  querySingle<T, P extends Params = Params>(
-    statement: TypedStatement<unknown, P>,
-    params: NoInfer<ParamsOf<P>>,
-    options: Overriding<T, ReadOptions>,
-  ): Promise<T>
   /** The only row. With none: `NO_ROWS`; with more: `TOO_MANY_ROWS`. */
-  querySingle<T = Row, P extends Params = Params>(
-    statement: StatementOf<T, P>,
-    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  querySingle<T = Row, P extends Params = Params, Given = unknown, Own = T>(
+    statement: StatementOf<T, P, Given, Own>,
+    params?: ParamsOf<P, Given>,
+    options?: QueryOptions<T>,
   ): Promise<T>
-  /** `querySingleOrDefault` of a typed statement, with another row than its own. */
-  querySingleOrDefault<T, P extends Params = Params>(
-    statement: TypedStatement<unknown, P>,
-    params: NoInfer<ParamsOf<P>>,
-    options: Overriding<T, ReadOptions>,
-  ): Promise<T | null>
   /** The only row, or `null`. With more: `TOO_MANY_ROWS`. */
-  querySingleOrDefault<T = Row, P extends Params = Params>(
-    statement: StatementOf<T, P>,
-    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
-  ): Promise<T | null>
-  /** `executeScalar` of a typed statement, with another row than its own. */
-  executeScalar<T, P extends Params = Params>(
-    statement: TypedStatement<unknown, P>,
-    params: NoInfer<ParamsOf<P>>,
-    options: Overriding<T, ReadOptions>,
+  querySingleOrDefault<T = Row, P extends Params = Params, Given = unknown, Own = T>(
+    statement: StatementOf<T, P, Given, Own>,
+    params?: ParamsOf<P, Given>,
+    options?: QueryOptions<T>,
   ): Promise<T | null>
   /** The first column of the first row, or `null`. */
-  executeScalar<T = unknown, P extends Params = Params>(
-    statement: StatementOf<unknown, P, T>,
-    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  executeScalar<T = unknown, P extends Params = Params, Given = unknown, Own = T>(
+    statement: StatementOf<T, P, Given, Own, 'first'>,
+    params?: ParamsOf<P, Given>,
+    options?: QueryOptions<T>,
   ): Promise<T | null>
   /** Rows matched. Given an array of parameter objects it runs for each, all or nothing, and gives the sum. */
-  execute<P extends Params = Params>(
-    statement: StatementOf<unknown, P>,
-    ...rest: Arguments<NoInfer<P>, StatementOptions, NoInfer<P | readonly P[]>>
+  execute<P extends Params = Params, Given = unknown>(
+    statement: StatementOf<unknown, P, Given, unknown>,
+    params?: ParamsOf<P | readonly P[], Given>,
+    options?: StatementOptions,
   ): Promise<number>
   /** The generated key of a one-row INSERT, or `null` if no row was written. */
-  executeInsert<T = number, P extends Params = Params>(
-    statement: StatementOf<unknown, P>,
-    ...rest: Arguments<NoInfer<P>, InsertOptions<T>>
+  executeInsert<T = number, P extends Params = Params, Given = unknown>(
+    statement: StatementOf<unknown, P, Given, unknown>,
+    params?: ParamsOf<P, Given>,
+    options?: InsertOptions<T>,
   ): Promise<T | null>
   /** Runs a schema or seed script as written, with no parameters, up to the first statement that fails. */
   executeScript(script: Statement, options?: CancelOptions): Promise<void>
-  /** `queryPage` of a typed statement, with another row than its own. */
-  queryPage<T, P extends Params = Params>(
-    statement: TypedStatement<unknown, P>,
-    params: NoInfer<ParamsOf<P>>,
-    options: Overriding<T, PageOptions<T>>,
-  ): Promise<Page<T>>
   /** One page of a statement that has an ORDER BY, with the total. */
-  queryPage<T = Row, P extends Params = Params>(
-    statement: StatementOf<T, P>,
-    params: NoInfer<ParamsOf<P>>,
+  queryPage<T = Row, P extends Params = Params, Given = unknown, Own = T>(
+    statement: StatementOf<T, P, Given, Own>,
+    params: ParamsOf<P, Given> | undefined,
     options: PageOptions<T>,
   ): Promise<Page<T>>
-  /** `queryKeyset` of a typed statement, with another row than its own. */
-  queryKeyset<T, P extends Params = Params>(
-    statement: TypedStatement<unknown, P>,
-    params: NoInfer<ParamsOf<P>>,
-    options: Overriding<T, KeysetOptions<T>>,
-  ): Promise<KeysetPage<T>>
   /** The rows after a cursor, in the statement's order or that of `options.orderBy`, and the cursor for the next call. */
-  queryKeyset<T = Row, P extends Params = Params>(
-    statement: StatementOf<T, P>,
-    params: NoInfer<ParamsOf<P>>,
+  queryKeyset<T = Row, P extends Params = Params, Given = unknown, Own = T>(
+    statement: StatementOf<T, P, Given, Own>,
+    params: ParamsOf<P, Given> | undefined,
     options: KeysetOptions<T>,
   ): Promise<KeysetPage<T>>
   /** Runs several SELECTs, divided by `;`, and gives a reader over their results. */
-  queryMultiple<P extends Params = Params>(
-    statement: StatementOf<unknown, P>,
-    ...rest: Arguments<NoInfer<P>, ReadOptions>
+  queryMultiple<P extends Params = Params, Given = unknown>(
+    statement: StatementOf<unknown, P, Given, unknown>,
+    params?: ParamsOf<P, Given>,
+    options?: ReadOptions,
   ): Promise<ResultReader>
-  /** `stream` of a typed statement, with another row than its own. */
-  stream<T, P extends Params = Params>(
-    statement: TypedStatement<unknown, P>,
-    params: NoInfer<ParamsOf<P>>,
-    options: Overriding<T, ReadOptions>,
-  ): AsyncIterableIterator<T>
   /** Rows in constant memory. Leaving the loop frees the connection. */
-  stream<T = Row, P extends Params = Params>(
-    statement: StatementOf<T, P>,
-    ...rest: Arguments<NoInfer<P>, QueryOptions<T>>
+  stream<T = Row, P extends Params = Params, Given = unknown, Own = T>(
+    statement: StatementOf<T, P, Given, Own>,
+    params?: ParamsOf<P, Given>,
+    options?: QueryOptions<T>,
   ): AsyncIterableIterator<T>
   /** The SQL and values as they would be sent. Does no I/O. */
-  compile<P extends Params = Params>(
-    statement: StatementOf<unknown, P>,
-    ...rest: Arguments<NoInfer<P>, StatementOptions>
+  compile<P extends Params = Params, Given = unknown>(
+    statement: StatementOf<unknown, P, Given, unknown>,
+    params?: ParamsOf<P, Given>,
+    options?: StatementOptions,
   ): CompiledStatement
   /** Asks the database about a statement without running it. Only `param.identifier` and `param.table` need values. */
   describe(statement: Statement, params?: Params, options?: StatementOptions): Promise<Description>

@@ -14,17 +14,13 @@ export interface StatementTypes<T = unknown, P = Params, First = unknown> {
   /** Wraps the values whose JavaScript type does not say enough. Absent where there are none. */
   readonly wrap?: ((params: Params) => Params) | undefined
   /** Never set: only the compiler reads it. */
-  readonly params?: P
+  readonly inferred?: { readonly row: T; readonly params: P; readonly first: First }
 }
 
 /** A statement from `quern generate`, with rows of type `T` and parameters of type `P`. */
 export interface TypedStatement<T = unknown, P = Params, First = unknown> extends Renderable {
   readonly [TYPES]: StatementTypes<T, P, First>
 }
-
-/** Any statement. One that carries types must carry these. */
-export type StatementOf<T, P, First = unknown> =
-  string | (Renderable & { readonly [TYPES]?: StatementTypes<T, P, First> })
 
 /** What a statement carries, if it is a typed one. */
 export function typesOf(statement: unknown): StatementTypes | undefined {
