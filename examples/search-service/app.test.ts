@@ -1,23 +1,41 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createInterface } from 'node:readline'
+import { connect } from 'quern'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
 import { targets } from '../../test/support/targets.js'
 import { createApp } from './app.js'
 import { CATALOGUE } from './install.js'
 
-const shops = targets.filter(({ name }) => ['sqlite', 'postgres', 'mysql'].includes(name))
+const used = targets.filter(({ name }) => ['sqlite', 'postgres', 'mysql'].includes(name))
+/** On MySQL a schema is a database, which the whole server sees. */
+const prefix = `shop_${Math.random().toString(36).slice(2, 8)}_`
+/** A shop with its own pool on each database, and two that share one on each server. */
+const shops = used.flatMap(({ name }, store) => [
+  { name, store },
+  ...(name === 'sqlite' ? [] : ['a', 'b']).map((id) => ({ name: `${name}-${id}`, store, schema: prefix + id })),
+])
 
 describe.skipIf(shops.length === 0)('the search service', () => {
   let app
   let stores
 
+  async function eachSchema(sqlOf) {
+    for (const { store, schema } of shops.filter((shop) => shop.schema)) {
+      await using db = connect(stores[store].url)
+      await db.execute(sqlOf(schema, db.dialect.name))
+    }
+  }
+
   beforeAll(async () => {
-    stores = await Promise.all(shops.map((shop) => shop.createStore()))
-    app = await createApp(new Map(shops.map(({ name }, index) => [name, stores[index].url])))
+    stores = await Promise.all(used.map((target) => target.createStore()))
+    await eachSchema((schema) => `create schema ${schema}`)
+    const placeOf = ({ store, schema }) => (schema ? { target: stores[store].url, schema } : stores[store].url)
+    app = await createApp(new Map(shops.map((shop) => [shop.name, placeOf(shop)])))
   })
   afterAll(async () => {
     await app.close()
+    await eachSchema((schema, dialect) => `drop schema ${schema}${dialect === 'postgres' ? ' cascade' : ''}`)
     await Promise.all(stores.map((store) => store.drop()))
   })
 
@@ -136,6 +154,14 @@ describe.skipIf(shops.length === 0)('the search service', () => {
       expect(statuses.sort()).toEqual([201, 201, 201, 409, 409, 409])
     }
     expect(await stockOf(1)).toBe(0)
+  })
+
+  it("records the migration in each shop's own schema", async () => {
+    for (const { store, schema } of shops) {
+      await using db = connect(stores[store].url)
+      const ledger = schema ? `${schema}.quern_migration` : 'quern_migration'
+      expect(await db.query(`select name from ${ledger}`)).toEqual([{ name: '001_store' }])
+    }
   })
 
   it('answers an unknown tenant with a 404', async () => {

@@ -13,30 +13,30 @@ const STATUS_BY_CODE: Readonly<Record<string, number>> = {
   TIMEOUT: 503,
 }
 
-/** The service, with one tenant for each database URL, by name. */
+/** A database URL, for a pool of the shop's own; or a schema, on a pool that all shops with that `target` share. */
+export type Shop = string | { readonly target: string; readonly schema: string }
+
+/** The service, with one tenant for each shop, by name. */
 export async function createApp(
-  urls: ReadonlyMap<string, string>,
+  shops: ReadonlyMap<string, Shop>,
   options: FastifyServerOptions = {},
 ): Promise<FastifyInstance> {
   const tenants = createTenants({
     // A real service would look the tenant up in a database of its own, and check that the caller belongs to it.
     resolve: (name) => {
-      const url = urls.get(name)
-      if (url === undefined) throw new HttpError(404, 'There is no such shop.')
-      return url
+      const shop = shops.get(name)
+      if (shop === undefined) throw new HttpError(404, 'There is no such shop.')
+      return shop
     },
     options: { naming: 'camelCase', timeoutMs: 10_000 },
   })
 
   const app = Fastify(options)
   app.addHook('onReady', async () => {
-    for (const name of urls.keys()) {
-      try {
-        await tenants.run(name, () => install(tenants.db))
-      } catch (cause) {
-        throw new Error(`Shop ${name}: ${(cause as Error).message}`, { cause })
-      }
-    }
+    const outcomes = await tenants.each(shops.keys(), () => install(tenants.db))
+    const failed = outcomes.filter(({ error }) => error !== undefined)
+    if (failed.length > 0)
+      throw new Error(failed.map(({ id, error }) => `Shop ${id}: ${(error as Error).message}`).join('\n'))
   })
   app.addHook('onClose', () => tenants.close())
 
@@ -46,7 +46,7 @@ export async function createApp(
     return reply.code(status).send({ error: status < 500 ? error.message : 'The request could not be served.' })
   })
 
-  await pageRoutes(app, [...urls.keys()])
+  await pageRoutes(app, [...shops.keys()])
   await app.register(
     async (shop) => {
       // Every handler below runs for the tenant in its path.

@@ -1,7 +1,7 @@
-import { type Database, loadSql, repository } from 'quern'
+import { type Database, loadSql, migrate, repository } from 'quern'
 import { Album, Artist, GENRES, Track } from './model.js'
 
-const schema = await loadSql('schema/*.sql', { cwd: new URL('.', import.meta.url) })
+const migrations = await loadSql('migrations/*.sql', { cwd: new URL('.', import.meta.url) })
 
 const ALBUMS = 240
 const ARTISTS = ['The Millstones', 'Água Viva', 'Северный ветер', 'Øresund Quartet', 'Łódź Brass', 'Rye & Barley']
@@ -38,9 +38,9 @@ export const CATALOGUE = Array.from({ length: ALBUMS }, (_, at) => ({
   stock: (at * 3 + 3) % 8,
 }))
 
-/** Creates the tables if they are missing, and stocks an empty shop. */
+/** Applies the migrations that are missing, and stocks an empty shop. */
 export async function install(db: Database): Promise<void> {
-  await db.executeScript(schema.get('schema'))
+  await migrate(db, migrations)
   await db.transaction(async () => {
     if ((await repository(db, Album).count()) > 0) return
     const tracks = CATALOGUE.flatMap(({ id }) =>

@@ -1,21 +1,22 @@
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { createApp } from './app.js'
+import { createApp, type Shop } from './app.js'
 
-const USAGE = `Usage: npm run example -- [NAME=URL]…
+const USAGE = `Usage: npm run example -- [NAME=URL | NAME@SCHEMA=URL]…
 
-Serves a shop for each database URL, or with none two on throwaway SQLite files. It listens on PORT, or 3000.`
+Serves a shop for each database URL, or with none two on throwaway SQLite files. It listens on PORT, or 3000.
+Shops with a SCHEMA, which must exist, share one pool for each URL.`
 
-/** Each argument is `name=URL`, or a URL whose tenant is named by its position: shop1, shop2. */
-function tenantsFrom(args: readonly string[]): Map<string, string> {
-  const urls = new Map<string, string>()
+/** Each argument is `name=URL`, `name@schema=URL`, or a URL whose tenant is named by its position: shop1, shop2. */
+function tenantsFrom(args: readonly string[]): Map<string, Shop> {
+  const shops = new Map<string, Shop>()
   for (const [index, argument] of args.entries()) {
-    const [, name = `shop${index + 1}`, url = argument] = /^([\w-]+)=(.*)$/s.exec(argument) ?? []
-    if (urls.has(name)) throw new Error(`Two tenants are named ${name}.`)
-    urls.set(name, url)
+    const [, name = `shop${index + 1}`, schema, url = argument] = /^([\w-]+)(?:@([\w-]+))?=(.*)$/s.exec(argument) ?? []
+    if (shops.has(name)) throw new Error(`Two tenants are named ${name}.`)
+    shops.set(name, schema === undefined ? url : { target: url, schema })
   }
-  return urls
+  return shops
 }
 
 function throwawayUrls(): string[] {
@@ -31,11 +32,11 @@ if (args.some((argument) => argument.startsWith('-'))) {
 }
 
 try {
-  const urls = tenantsFrom(args.length > 0 ? args : throwawayUrls())
-  const app = await createApp(urls, { logger: { level: 'warn' } })
+  const shops = tenantsFrom(args.length > 0 ? args : throwawayUrls())
+  const app = await createApp(shops, { logger: { level: 'warn' } })
   const address = await app.listen({ host: '127.0.0.1', port: Number(process.env.PORT || 3000) })
   for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => app.close())
-  for (const name of urls.keys()) console.log(`${address}/?shop=${name}`)
+  for (const name of shops.keys()) console.log(`${address}/?shop=${name}`)
 } catch (error) {
   const { message, code } = error as NodeJS.ErrnoException
   const advice =
