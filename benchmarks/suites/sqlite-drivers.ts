@@ -11,21 +11,22 @@ const { registerHooks } = module as {
   registerHooks?(hooks: { resolve(name: string, context: object, next: Resolve): unknown }): void
 }
 
-/** The same contender, in a process that cannot import better-sqlite3. */
-function withoutBetterSqlite3(contender: Contender): Contender {
+function hideBetterSqlite3(name: string, context: object, next: Resolve): unknown {
+  if (name === 'better-sqlite3') throw new Error('better-sqlite3 is hidden.')
+  return next(name, context)
+}
+
+/** The contender on one driver. Quern changes driver without a word, so which one ran is checked at the end. */
+function on(driver: 'better-sqlite3' | 'node:sqlite', contender: Contender): Contender {
   return {
     async open(context) {
-      let hidden = false
-      const resolve = (name: string, from: { parentURL?: string }, next: Resolve): unknown => {
-        if (name !== 'better-sqlite3' || !from.parentURL?.includes('/dialects/sqlite/')) return next(name, from)
-        hidden = true
-        throw new Error('better-sqlite3 is hidden.')
-      }
-      registerHooks?.({ resolve })
+      if (driver === 'node:sqlite') registerHooks?.({ resolve: hideBetterSqlite3 })
       const work = await contender.open(context)
       const close = async (): Promise<void> => {
         await work.close()
-        if (!hidden) throw new Error('better-sqlite3 was not hidden, so node:sqlite was not measured.')
+        const loaded = Object.keys(module.createRequire(import.meta.url).cache)
+        const used = loaded.some((file) => file.endsWith('better_sqlite3.node')) ? 'better-sqlite3' : 'node:sqlite'
+        if (used !== driver) throw new Error(`${used} was measured in place of ${driver}.`)
       }
       return { run: work.run, close }
     },
@@ -39,7 +40,7 @@ function onBothDrivers(suite: Suite): Suite {
     title: `${suite.title}, on each SQLite driver`,
     databases: ['sqlite'],
     charted: false,
-    contenders: { 'quern-better-sqlite3': quern, 'quern-node-sqlite': withoutBetterSqlite3(quern) },
+    contenders: { 'quern-better-sqlite3': on('better-sqlite3', quern), 'quern-node-sqlite': on('node:sqlite', quern) },
     targets: [],
   }
 }

@@ -15,7 +15,10 @@ export interface Cell {
 const ON_SERVERS = ['test/conformance', 'test/drivers', 'test/faults', 'test/tenants']
 
 function mysql(version: string): Cell {
-  return { env: { QUERN_TEST_TARGETS: 'mysql', QUERN_MYSQL_VERSION: version }, folders: ON_SERVERS }
+  return {
+    env: { QUERN_TEST_TARGETS: 'mysql', QUERN_MYSQL_VERSION: version },
+    folders: [...ON_SERVERS, 'test/migrations'],
+  }
 }
 
 function awkward(env: Cell['env']): Cell {
@@ -30,7 +33,7 @@ export const CELLS: Readonly<Record<string, Cell>> = {
   'node-24': { env: { QUERN_POSTGRES_VERSION: '18' }, node: '24' },
   'node-sqlite': {
     env: { QUERN_TEST_TARGETS: 'sqlite' },
-    folders: ['test/conformance', 'test/drivers/sqlite', 'test/drivers/node-sqlite'],
+    folders: ['test/conformance', 'test/drivers/sqlite', 'test/drivers/node-sqlite', 'test/migrations'],
     node: '24',
     config: 'vitest.node-sqlite.config.ts',
   },
