@@ -1,6 +1,6 @@
 // Builds every package. With --clean it starts from nothing, so that no output of a deleted file gets packed.
 import { spawnSync } from 'node:child_process'
-import { readFileSync, rmSync } from 'node:fs'
+import { readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { buildSync } from 'esbuild'
@@ -8,8 +8,9 @@ import { buildSync } from 'esbuild'
 const root = fileURLToPath(new URL('..', import.meta.url))
 const clean = process.argv.includes('--clean')
 
+const { workspaces, dependencies, peerDependencies } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
+
 if (clean) {
-  const { workspaces } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
   for (const folder of ['.', ...workspaces]) rmSync(join(root, folder, 'dist'), { recursive: true, force: true })
 }
 
@@ -35,3 +36,21 @@ buildSync({
   target: 'node20.19',
   logLevel: 'warning',
 })
+
+// Jest cannot require an ES module, so it gets a CommonJS copy. Node, Bun and bundlers are given the one above even
+// by `require`, so that a program never holds two of each class.
+for (const entry of ['index', 'otel']) {
+  buildSync({
+    entryPoints: [join(root, `dist/${entry}.js`)],
+    tsconfig: join(root, 'tsconfig.base.json'),
+    outfile: join(root, `dist/${entry}.cjs`),
+    bundle: true,
+    external: Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => !name.startsWith('@quern/')),
+    platform: 'node',
+    format: 'cjs',
+    target: 'node20.19',
+    supported: { 'dynamic-import': false },
+    logLevel: 'warning',
+  })
+  writeFileSync(join(root, `dist/${entry}.d.cts`), `export * from './${entry}.js'\n`)
+}

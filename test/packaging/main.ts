@@ -6,6 +6,7 @@ import { join } from 'node:path'
 import { after, afterEach, before, describe, it } from 'node:test'
 import { setTimeout } from 'node:timers/promises'
 import { gitUrl, offerSqliteBinary, type Packed, pack } from './artifacts.js'
+import { describeBundlers } from './bundlers.js'
 import { bundled, checkReadmeExample } from './checks.js'
 import { checkCommand } from './command.js'
 import { ALONE, missingDriverProgram, SERVER_DRIVERS } from './programs.js'
@@ -38,7 +39,7 @@ describe('packaging', () => {
   for (const name of NAMES) {
     it(`packs ${name} with its licence and no sources, clean by publint and attw`, () => {
       const { tarball, files } = packed(name)
-      const own = files.filter((file) => !/^(dist\/.*\.(js|d\.ts)$|node_modules\/)/.test(file))
+      const own = files.filter((file) => !/^(dist\/.*\.(c?js|d\.c?ts)$|node_modules\/)/.test(file))
       assert.deepEqual(own.sort(), ['LICENSE', 'README.md', 'package.json'])
       tool(scratch, 'publint', 'run', tarball, '--strict')
       // One ES module build serves `require` too, on every Node that `engines` allows.
@@ -63,7 +64,8 @@ describe('packaging', () => {
 
   it('installs quern with no driver, and names the command for each', () => {
     const project = projectWith(packed('quern').tarball)
-    for (const [dialect, driver] of Object.entries({ ...SERVER_DRIVERS, sqlite: 'better-sqlite3' })) {
+    const sqlite = process.getBuiltinModule('node:sqlite') === undefined && { sqlite: 'better-sqlite3' }
+    for (const [dialect, driver] of Object.entries({ ...SERVER_DRIVERS, ...sqlite })) {
       const expected = new RegExp(`^CONFIG .*npm install ${driver}\\b`)
       const program = missingDriverProgram(dialect)
       project.write('main.mts', program)
@@ -72,6 +74,8 @@ describe('packaging', () => {
       assert.match(bundled(project, program), expected)
     }
   })
+
+  describeBundlers(projectWith, () => packed('quern').tarball)
 
   for (const name of NAMES.slice(1)) {
     it(`runs ${name} with core alone: compiled strictly, required and bundled`, () => {

@@ -22,10 +22,10 @@ export function ownDriver(config: Readonly<Record<string, unknown>>): Driver {
     explain,
     probe: PROBE,
     async open(): Promise<Connection> {
-      const loaded = await import('mssql').catch(missingDriver('mssql', INSTALL))
+      const mssql = await loadMssql()
       shared ??= await share()
       let serverVersion = ''
-      const pool = new (loaded.default as unknown as Mssql).ConnectionPool({
+      const pool = new mssql.ConnectionPool({
         ...(await loginConfig(config)),
         options: { ...(config.options as object | undefined) },
         beforeConnect(link: Link): void {
@@ -75,8 +75,24 @@ export function borrowingDriver(pool: Pool): Driver {
   }
 }
 
+async function loadMssql(): Promise<Mssql> {
+  try {
+    return (await import('mssql')).default as unknown as Mssql
+  } catch (cause) {
+    return missingDriver('mssql', INSTALL)(cause)
+  }
+}
+
+async function loadTedious(): Promise<Tedious> {
+  try {
+    return (await import('tedious')) as unknown as Tedious
+  } catch (cause) {
+    return missingDriver('tedious', INSTALL)(cause)
+  }
+}
+
 async function share(): Promise<Shared> {
-  const tedious = (await import('tedious').catch(missingDriver('tedious', INSTALL))) as unknown as Tedious
+  const tedious = await loadTedious()
   return { tedious, types: new WireTypes(tedious), layouts: new Layouts(), facts: new StatementFacts() }
 }
 

@@ -6,7 +6,11 @@ const CLOSE_MS = 1000
 
 /** Loads `mysql2`. */
 export async function loadDriver(): Promise<Mysql2> {
-  return (await import('mysql2').catch(missingDriver('mysql2'))).default as unknown as Mysql2
+  try {
+    return (await import('mysql2')).default as unknown as Mysql2
+  } catch (cause) {
+    return missingDriver('mysql2')(cause)
+  }
 }
 
 /** Waits for a new client to log in. */

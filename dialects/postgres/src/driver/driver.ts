@@ -139,10 +139,18 @@ export function borrowingDriver(pool: PgPool, settings: DriverSettings): Driver 
   return { borrowed: true, maxConnections: pool.options?.max, open, explain, close }
 }
 
+async function loadClient(): Promise<new (config: object) => unknown> {
+  try {
+    return (await import('pg')).default.Client
+  } catch (cause) {
+    return missingDriver('pg')(cause)
+  }
+}
+
 async function openClient(options: Record<string, unknown>, shared: Shared): Promise<Connection> {
-  const { default: pg } = await import('pg').catch(missingDriver('pg'))
+  const Client = await loadClient()
   const config = { connectionTimeoutMillis: CONNECT_TIMEOUT_MS, ...KEEP_ALIVE, ...options, pipeline: false }
-  const client = new pg.Client(config) as unknown as PgClient
+  const client = new Client(config) as PgClient
   const channel = ByteChannel.attach(client.connection, shared.descriptions)
   const reported = new Reported(client.connection)
   checkAddress(client)
