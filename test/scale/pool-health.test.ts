@@ -63,6 +63,28 @@ describeTargets(
       await db.close()
     })
 
+    it('go to the next host if one lets them in and then falls silent', async () => {
+      await using proxy = await startProxy(t.url)
+      let silenced = 0
+      proxy.judge = (chunk) => (/set_config|sql_mode/.test(String(chunk)) && ++silenced ? 'silence' : 'pass')
+      const hosts = [proxy.url, t.url].map((url) => new URL(url).host).join()
+      const db = open({
+        ...configFromEnv('DB', {}, { DB__URL: t.url }),
+        host: hosts,
+        port: undefined,
+        connect_timeout: 2,
+      })
+      expect([await db.executeScalar('select 7'), silenced]).toEqual([7, 1])
+    })
+
+    it('report a failure to make up the minimum', async () => {
+      const errors = []
+      let opened = 0
+      const onConnect = () => ++opened > 1 && Promise.reject(new Error('No more.'))
+      await open(t.url, { pool: { min: 2 }, onConnect, onError: (error) => errors.push(error.message) }).ping()
+      await vi.waitFor(() => expect(errors).toEqual(['No more.']), 10_000)
+    })
+
     it('cost a round trip after lying idle, and none while busy', async () => {
       await using proxy = await startCountingProxy(t.url)
       const db = connect(proxy.url, { pool: { max: 1, checkAfterIdleMs: 500 } })

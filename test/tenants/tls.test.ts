@@ -103,6 +103,7 @@ describe.runIf(runnable).each(names.length > 0 ? names : ['none'])('TLS on %s', 
     ['right', 'sslmode=verify-full&sslrootcert=right.crt', true],
     ['other', 'sslmode=verify-ca&sslrootcert=other.crt', true],
     ['right', 'sslaccept=strict&sslcert=right.crt', true],
+    ['right', 'sslmode=verify-full&sslcert=right.crt', true],
     ['other', 'sslmode=require&sslaccept=accept_invalid_certs', true],
   ])('connects to the %s server with %s', async (server, query, encrypted) => {
     expect(await isEncrypted(url(server, query))).toBe(encrypted)

@@ -16,7 +16,8 @@ export function readCertificates(
   const key = readPem(settings, 'sslkey')
   // A client's certificate is of no use without its key. Prisma gives the name `sslcert` to the server's authority.
   const keyless = key === undefined && given === undefined && settings.value('sslrootcert') === undefined
-  const checks = accepting === false || (accepting === undefined && settings.value('sslmode') === undefined)
+  const checks =
+    accepting === false || (accepting === undefined && /^(?:verify|$)/i.test(settings.text('sslmode') ?? ''))
   if (keyless && checks) [ca, cert] = [cert, undefined]
   const identity = settings.text('sslidentity')
   const pfx = identity === undefined ? undefined : readFile(settings, 'sslidentity', identity)

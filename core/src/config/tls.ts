@@ -61,6 +61,8 @@ export function readTls(settings: Settings, usual?: TlsMode): Tls | undefined {
   if (mode === 'disable') return { mode, options: {}, checksAuthority: false }
 
   if (trusting === true || options.rejectUnauthorized === false) {
+    if (accepting === false)
+      throw settings.error('ssl', 'turns off the certificate check that "sslaccept" asks for. Keep one')
     if (stated?.startsWith('verify') || settings.value('sslrootcert') !== undefined) {
       const key = trusting === true ? trustKey : 'ssl'
       throw settings.error(key, 'turns off the certificate check that "sslmode" or "sslrootcert" asks for. Keep one')

@@ -9,6 +9,12 @@ import { messageOf } from './translate.js'
 const SHUNNED_MS = 30_000
 const READ_ONLY_ROLES: readonly ServerRole[] = ['read-only', 'standby', 'prefer-standby']
 
+/** With no other host to turn to, a new connection may wait as long as a pooler keeps it in its queue. */
+const LONE_SET_UP_MS = 120_000
+
+/** Opens a connection at a host. Once it has signed in, it calls `watch` with its connect timeout and a way to cut it. */
+export type OpenAt = (address: Address, watch: (timeoutMs: number, cut: () => void) => void) => Promise<Connection>
+
 /** What a dialect knows of its servers' roles. Each statement gives a row only where the server is so. */
 export interface RoleTests {
   readonly readOnly: string
@@ -29,19 +35,19 @@ export class HostChooser {
     this.probe = {
       sql: /primary|standby/.test(role) ? tests.standby : tests.readOnly,
       needsWriter: role === 'read-write' || role === 'primary',
-      refusesWrites: tests.refusesWrites,
+      refusesWrites: (error) => !READ_ONLY_ROLES.includes(role) && tests.refusesWrites(error),
     }
   }
 
-  async open(openAt: (address: Address) => Promise<Connection>): Promise<Connection> {
+  async open(openAt: OpenAt): Promise<Connection> {
     const { addresses, role } = this.#hosts
-    if (addresses.length === 1 && role === 'any') return openAt(addresses[0])
+    if (addresses.length === 1 && role === 'any') return (await this.#try(openAt, addresses[0])).connection
     const failures: Error[] = []
     let secondBest: Connection | undefined
     for (const address of this.#order()) {
       try {
-        const connection = await openAt(address)
-        if (await this.#hasRole(connection)) {
+        const { connection, hasRole } = await this.#try(openAt, address)
+        if (hasRole) {
           this.#failedAt.delete(address)
           await secondBest?.close()
           return connection
@@ -51,7 +57,7 @@ export class HostChooser {
         failures.push(new Error(`${nameOf(address)} is not ${role}`))
       } catch (cause) {
         // A missing driver or a bad setting is the same for every host.
-        if (cause instanceof QuernError && cause.code === 'CONFIG') throw cause
+        if (cause instanceof QuernError && cause.code === 'CONFIG' && secondBest === undefined) throw cause
         this.#failedAt.set(address, Date.now())
         failures.push(new Error(`${nameOf(address)}: ${messageOf(cause)}`, { cause }))
       }
@@ -59,6 +65,20 @@ export class HostChooser {
     if (secondBest !== undefined) return secondBest
     const message = `No host would do. ${failures.map(messageOf).join('; ')}`
     throw new QuernError('CONNECTION', message, { cause: new AggregateError(failures) })
+  }
+
+  /** A driver's own time limit ends with the sign-in, which a pooler grants even when its server is gone. */
+  async #try(openAt: OpenAt, address: Address): Promise<{ connection: Connection; hasRole: boolean }> {
+    let timer: NodeJS.Timeout | undefined
+    try {
+      const connection = await openAt(address, (timeoutMs, cut) => {
+        const least = this.#hosts.addresses.length === 1 ? LONE_SET_UP_MS : 0
+        if (timeoutMs > 0) timer = setTimeout(cut, Math.max(timeoutMs, least))
+      })
+      return { connection, hasRole: await this.#hasRole(connection) }
+    } finally {
+      clearTimeout(timer)
+    }
   }
 
   #order(): Address[] {

@@ -14,6 +14,8 @@ import { type Patience, WaitQueue } from './wait-queue.js'
 /** A pool's settings, with every default filled in but that of `max`, which depends on the driver. */
 export interface PoolSettings extends HealthSettings {
   readonly min: number
+  /** Told when a connection that nobody waits for cannot be opened to make up `min`. */
+  readonly report: (error: unknown) => void
   readonly max: number | undefined
   readonly idleMs: number
   readonly acquireTimeoutMs: number
@@ -42,6 +44,7 @@ export class ConnectionPool implements Pool, LaneHost {
   readonly patience: Patience
   readonly traced: TracedPool
   readonly #min: number
+  readonly #report: (error: unknown) => void
   readonly #idleMs: number
   readonly #setUp: ((connection: Connection, pool: Pool) => Promise<void>) | undefined
   /** The most recently used is last, so that the others age and are closed. */
@@ -74,6 +77,7 @@ export class ConnectionPool implements Pool, LaneHost {
     this.max = max
     this.traced = { dialect, endpoint, usage: () => this.#usage() }
     this.#min = borrowed ? 0 : Math.min(settings.min, max)
+    this.#report = settings.report
     this.#idleMs = settings.idleMs
     if (!borrowed && !keepOpen && (probe !== undefined || settings.maxLifetimeMs > 0))
       this.#health = new Health(probe, settings)
@@ -227,7 +231,8 @@ export class ConnectionPool implements Pool, LaneHost {
     } catch (error) {
       this.#opening--
       // What onConnect throws is the caller's own, and passes as it is.
-      this.#waiters.fail(connection === undefined ? translate(error, this.driver) : error)
+      const failure = connection === undefined ? translate(error, this.driver) : error
+      if (!this.#waiters.fail(failure) && this.#min > 0) this.#report(failure)
       // Given back whole, it would come again as one that has been set up.
       if (this.driver.borrowed) connection?.destroy()
       await this.#discard(connection)

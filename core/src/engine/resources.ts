@@ -140,6 +140,7 @@ export class Resources {
     const settings = {
       max: pool?.max ?? defaults?.pool?.max,
       min: pool?.min ?? defaults?.pool?.min ?? 0,
+      report: (error: unknown): void => void this.observer.report(error),
       maxLifetimeMs: pool?.maxLifetimeMs ?? defaults?.pool?.maxLifetimeMs ?? 0,
       checkAfterIdleMs: pool?.checkAfterIdleMs ?? DEFAULT_CHECK_AFTER_IDLE_MS,
       idleMs: pool?.idleMs ?? defaults?.pool?.idleMs ?? DEFAULT_IDLE_MS,

@@ -1,4 +1,4 @@
-import { expect, it } from 'vitest'
+import { expect, it, onTestFinished, vi } from 'vitest'
 import { resolveSettings } from './settings.js'
 
 const OPTIONS = { host: 'h', port: 6432, database: 'shop', user: 'app', password: 'p;@/' }
@@ -55,6 +55,7 @@ it.each([
   ['postgres://h?options=-c%20TimeZone%3DAsia/Tokyo', /"options" cannot change the zone/],
   [{ host: 'h', ssl: 'require' }, /"ssl" takes true, false or an object/],
   ['postgres://a:1,,b:2/d', /"host" has an empty place/],
+  [{ dialect: 'postgres', sslaccept: 'strict', ssl: { rejectUnauthorized: false } }, /"sslaccept" asks for/],
   ['host=a,b,c port=1,2', /"port" must give one port, or one for each host/],
   ['Host=h;Min Pool Size=5;Max Pool Size=4', /"Min Pool Size" must be a whole number from 0 to 4/],
   ['postgres://h?socketTimeout=5', /"socketTimeout" is not supported/],
@@ -125,4 +126,10 @@ it.each([
     { host: '::1', port: 2 },
   ]
   expect(resolveSettings(target).hosts).toEqual({ addresses, role: 'primary', balanced: false })
+})
+
+it('keeps the check that PGSSLMODE asks for under channel binding', () => {
+  vi.stubEnv('PGSSLMODE', 'verify-full')
+  onTestFinished(() => vi.unstubAllEnvs())
+  expect(resolveSettings('postgres://h?channel_binding=require').options.ssl).toEqual({ rejectUnauthorized: true })
 })

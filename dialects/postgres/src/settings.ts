@@ -71,7 +71,8 @@ function isTransactionPooler({ host = '', port }: Address): boolean {
 
 /** Channel binding ties the sign-in to the TLS connection, so there must be one. */
 function readTlsForBinding(settings: Settings): Tls {
-  const tls = readTls(settings, 'require') as Tls
+  // `pg` reads this variable only where it is given no TLS options.
+  const tls = readTls(settings, process.env.PGSSLMODE?.startsWith('verify') ? 'verify-full' : 'require') as Tls
   if (tls.mode === 'disable') throw settings.error('channel_binding', 'needs TLS, which is turned off. Keep one')
   return tls.mode === 'prefer' ? { ...tls, mode: 'require' } : tls
 }

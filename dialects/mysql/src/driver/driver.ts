@@ -1,9 +1,9 @@
 import {
-  type Address,
   type Connection,
   type Driver,
   type DriverSettings,
   HostChooser,
+  type OpenAt,
   QuernError,
   type ResolvedSettings,
 } from '@quern/core/extend'
@@ -19,6 +19,8 @@ import { signIn } from './sign-in.js'
 import { type State, stateOf } from './state.js'
 
 const FOUND_ROWS = 2
+/** The default of `mysql2`. */
+const CONNECT_TIMEOUT_MS = 10_000
 
 /** What is kept of a connection of the caller's pool between its loans. */
 interface Borrowed {
@@ -38,11 +40,12 @@ export function ownDriver(resolved: ResolvedSettings, { prepare }: DriverSetting
   const { options, hosts } = resolved
   const chooser = new HostChooser(hosts, ROLE_TESTS)
   let layouts: Layouts | undefined
-  const openAt = async (address: Address): Promise<Connection> => {
+  const openAt: OpenAt = async (address, watch) => {
     const mysql2 = await loadDriver()
     layouts ??= new Layouts(mysql2.CharsetToEncoding)
     const client = await signIn(mysql2, resolved, address)
     const link = new Link(client, layouts, true)
+    watch(Number(options.connectTimeout ?? CONNECT_TIMEOUT_MS), () => client.stream.destroy())
     const state = stateOf(link, prepare)
     const close = async (): Promise<void> => {
       if (link.alive) await end(client)

@@ -1,11 +1,11 @@
 import { isIP } from 'node:net'
 import {
-  type Address,
   type Connection,
   type Driver,
   type DriverSettings,
   HostChooser,
   missingDriver,
+  type OpenAt,
   QuernError,
   type ResolvedSettings,
   withPassword,
@@ -68,17 +68,25 @@ export function isPool(value: unknown): value is PgPool {
 export function ownDriver({ options, withoutTls, withTls, hosts }: ResolvedSettings, settings: DriverSettings): Driver {
   const shared = new Shared(settings)
   const chooser = new HostChooser(hosts, ROLE_TESTS)
-  const openAt = async (address: Address): Promise<Connection> => {
+  const openAt: OpenAt = async (address, watch) => {
     // Among the driver's own options a password function is `pg`'s to call, with its argument.
     const openWith = async (given: Record<string, unknown>): Promise<Connection> =>
-      openClient(hosts === undefined ? given : { ...(await withPassword(given)), ...addressOptions(address) }, shared)
+      openClient(
+        hosts === undefined ? given : { ...(await withPassword(given)), ...addressOptions(address) },
+        shared,
+        watch,
+      )
     try {
       return await openWith(options)
     } catch (error) {
-      const { message, code } = error as { readonly message: string; readonly code?: string }
+      const { message, code, hadTls } = error as {
+        readonly message: string
+        readonly code?: string
+        readonly hadTls?: boolean
+      }
       if (withoutTls !== undefined && message === NO_TLS) return openWith(withoutTls)
-      // PGSSLMODE may have asked for a check, which a second try must not go without.
-      if (withTls === undefined || code !== NOT_ALLOWED || process.env.PGSSLMODE) throw error
+      // PGSSLMODE or `pg.defaults` may have asked for a check, which a second try must not go without, or for no TLS.
+      if (withTls === undefined || code !== NOT_ALLOWED || hadTls || process.env.PGSSLMODE) throw error
       return openWith(withTls).catch((second: Error) => Promise.reject(second.message === NO_TLS ? error : second))
     }
   }
@@ -147,7 +155,11 @@ async function loadClient(): Promise<new (config: object) => unknown> {
   }
 }
 
-async function openClient(options: Record<string, unknown>, shared: Shared): Promise<Connection> {
+async function openClient(
+  options: Record<string, unknown>,
+  shared: Shared,
+  watch: Parameters<OpenAt>[1],
+): Promise<Connection> {
   const Client = await loadClient()
   const config = { connectionTimeoutMillis: CONNECT_TIMEOUT_MS, ...KEEP_ALIVE, ...options, pipeline: false }
   const client = new Client(config) as PgClient
@@ -168,10 +180,11 @@ async function openClient(options: Record<string, unknown>, shared: Shared): Pro
     if (startup === undefined) await client.query(SET_STARTUP)
   } catch (error) {
     destroy()
-    throw ending(error)
+    throw Object.assign(ending(error) as object, { hadTls: Boolean(client.ssl) })
   }
   link = shared.link(client, channel ?? new ClientChannel(client, shared.descriptions), reported, true)
   const { wire } = link
+  watch(config.connectionTimeoutMillis, destroy)
   client.connection.stream.once('close', () => wire.lose(new Error(SERVER_CLOSED)))
   const close = async (): Promise<void> => {
     if (!wire.alive) return destroy()
