@@ -30,7 +30,7 @@ export const CELLS: Readonly<Record<string, Cell>> = {
   default: { env: {} },
   'mysql-8.4': mysql('8.4'),
   'mysql-9': mysql('9'),
-  'node-24': { env: { QUERN_POSTGRES_VERSION: '18' }, node: '24' },
+  'node-24': { env: { QUERN_TEST_TARGETS: 'sqlite,postgres,mysql,mssql', QUERN_POSTGRES_VERSION: '18' }, node: '24' },
   'node-sqlite': {
     env: { QUERN_TEST_TARGETS: 'sqlite' },
     folders: ['test/conformance', 'test/drivers/sqlite', 'test/drivers/node-sqlite', 'test/migrations'],
