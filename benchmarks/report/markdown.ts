@@ -28,6 +28,7 @@ export function toMarkdown(report: Report): string {
     ]),
     '## Other targets',
     targetsTable(results),
+    ...results.filter(({ verdicts, contenders }) => verdicts.length === 0 && contenders.length === 2).map(formatPair),
   ]
   return `${blocks.join('\n\n')}\n`
 }
@@ -77,6 +78,10 @@ function targetsTable(results: readonly Result[]): string {
     }),
   ])
   return table(['Target', ...servers], rows.sort())
+}
+
+function formatPair({ suite, server, contenders: [first, second] }: Result): string {
+  return `\`${suite}\`, on ${server}: ${second?.contender} takes ${second?.ratio.toFixed(2)} of ${first?.contender}.`
 }
 
 function emphasised(text: string, missed: boolean): string {

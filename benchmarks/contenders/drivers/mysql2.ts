@@ -19,24 +19,21 @@ const INSERT = insertEvents(1)
 type Values = (string | number | Date | null)[]
 
 /** A pool with the callback API. Libraries on mysql2 get it without `trace`, which captures a stack for each query. */
-export function openPool(url: string, trace = false): mysql.Pool {
-  return mysql.createPool({ uri: url, connectionLimit: POOL_SIZE, trace })
+export function openPool(url: string, options: mysql.PoolOptions = {}): mysql.Pool {
+  return mysql.createPool({ uri: url, connectionLimit: POOL_SIZE, trace: false, ...options })
 }
 
-/** mysql2 with the promise API's `execute`; or, tuned, with callbacks, array rows and no `trace`. */
+/** mysql2 with the promise API's `execute`; or, tuned, with callbacks, UTC dates and no `trace`. Its array rows are slower. */
 export function open({ location }: Context, tuned: boolean): Client {
-  const pool = openPool(location, !tuned)
+  const pool = openPool(location, tuned ? { timezone: 'Z' } : { trace: true })
   const promises = pool.promise()
   const selectObjects = async <Row>(sql: string, values: unknown[]): Promise<Row[]> =>
     (await promises.execute(sql, values as Values))[0] as Row[]
-  const selectArrays: Select = (sql, values, fromArray) =>
+  const selectByCallback = <Row>(sql: string, values: unknown[]): Promise<Row[]> =>
     new Promise((resolve, reject) => {
-      pool.execute({ sql, rowsAsArray: true }, values as Values, (error, rows) => {
-        if (error) reject(error)
-        else resolve((rows as unknown[][]).map(fromArray))
-      })
+      pool.execute(sql, values as Values, (error, rows) => (error ? reject(error) : resolve(rows as Row[])))
     })
-  const select: Select = tuned ? selectArrays : selectObjects
+  const select: Select = tuned ? selectByCallback : selectObjects
   const transaction = async (work: (connection: PoolConnection) => Promise<void>): Promise<void> => {
     const connection = await promises.getConnection()
     try {
