@@ -16,8 +16,9 @@ class NullsPlaced extends SqlText {
 
 /** The statement with each `NULLS FIRST` and `NULLS LAST` in a form that the database takes. */
 export function withNullOrder(written: SqlText, context: RenderContext): SqlText {
+  if (!/nulls/i.test(written.text)) return written
   const { paging, writes } = context.dialect
-  if ((paging.nullsClause ?? writes.nullsSortLast) || !/nulls/i.test(written.text)) return written
+  if (paging.nullsClause ?? writes.nullsSortLast) return written
   const hasClause = ({ terms }: OrderedSelect): boolean => terms.some(({ nulls }) => nulls !== undefined)
   // One at a time, since an expression that gets repeated may hold another.
   for (let text = written; ; ) {
