@@ -21,8 +21,7 @@ export function readCertificates(
   if (keyless && checks) [ca, cert] = [cert, undefined]
   const identity = settings.text('sslidentity')
   const pfx = identity === undefined ? undefined : readFile(settings, 'sslidentity', identity)
-  const all = { ca, cert, key, pfx, passphrase: settings.text('sslpassword') }
-  return Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined))
+  return { ca, cert, key, pfx, passphrase: settings.text('sslpassword') }
 }
 
 function readPem(settings: Settings, key: string): string | undefined {

@@ -36,7 +36,7 @@ export function readTls(settings: Settings, usual?: TlsMode): Tls | undefined {
   const given = readObject(settings)
   const systemRoots = settings.text('sslrootcert') === 'system'
   const accepting = settings.choice('sslaccept', { strict: false, accept_invalid_certs: true })
-  const options: Record<string, unknown> = { ...given, ...readCertificates(settings, accepting, given) }
+  const options: Record<string, unknown> = { ...given, ...definedOnly(readCertificates(settings, accepting, given)) }
   const trustKey = accepting === undefined ? 'Trust Server Certificate' : 'sslaccept'
   const trusting = settings.flag('Trust Server Certificate') ?? accepting
   if (accepting === !trusting) throw settings.error('sslaccept', 'contradicts "Trust Server Certificate". Keep one')
