@@ -9,14 +9,15 @@ const MANUAL = readFileSync(new URL('../../docs/search.md', import.meta.url), 'u
 describeTargets(
   'the plans of a search',
   (t) => {
+    // No UPDATE here: PostgreSQL keeps an index built after one out of plans while any older transaction is open.
     t.schema(`create table digit (n integer);
       insert into digit values (0), (1), (2), (3), (4), (5), (6), (7), (8), (9);
       create table album (id integer primary key, title ${t.types.text}, rating integer, code varchar(20));
+      insert into album values (19000, 'Quixotic Água', null, 'é');
       insert into album
       select id, concat('Plain song ', id), nullif(id % 4, 0), concat('c', id) from (
         select 1 + a.n + 10 * b.n + 100 * c.n + 1000 * d.n + 10000 * e.n as id
-        from digit a, digit b, digit c, digit d, digit e where e.n < ${ROWS / 10_000}) ids;
-      update album set title = 'Quixotic Água', code = 'é' where id = 19000;
+        from digit a, digit b, digit c, digit d, digit e where e.n < ${ROWS / 10_000}) ids where id <> 19000;
       create index album_rating on album (rating, id);
       create index album_code on album (code);
       ${t.pick({ mysql: 'analyze table album', default: 'analyze album' })}`)
