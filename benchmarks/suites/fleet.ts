@@ -25,45 +25,58 @@ function onSharedPool(workload: (tenants: Tenants, context: Context) => Run | Pr
 const readAs = (tenants: Tenants, tenant: number): Promise<unknown> =>
   tenants.run(String(tenant), () => tenants.db.queryFirst(PROFILE, { id: 1 }))
 
-const switching: Suite = {
-  title: 'One row by key, as another of 1,000 tenants on each call',
-  databases: ['postgres', 'mysql'],
-  contenders: {
-    'quern-plain': quern(({ db }, { location }) => {
-      const sql = PROFILE.replace('profile', `${schemaOf(location, 0)}.profile`)
-      return () => db.queryFirst(sql, { id: 1 })
-    }),
-    quern: onSharedPool((tenants, context) => (call) => readAs(tenants, tenantOf(call, context))),
-    kysely: {
-      async open(context) {
-        const db = await (await import('../contenders/kysely.js')).connect<{ profile: { id: number; tenant: number } }>(
-          context,
-        )
-        const run: Run = (call) =>
-          db
-            .withSchema(schemaOf(context.location, tenantOf(call, context)))
-            .selectFrom('profile')
-            .select(['id', 'tenant'])
-            .where('id', '=', 1)
-            .executeTakeFirst()
-        return { run, close: () => db.destroy() }
-      },
-    },
-  },
-  checks: 5,
-  prepare: (referee, context) => createTenantSchemas(referee, context.location, tenantCount(context)),
-  expected: (call, context, contender) => ({
-    id: 1,
-    tenant: contender === 'quern-plain' ? 0 : tenantOf(call, context),
-  }),
-  targets: [atMost('quern', 1.3, 'quern-plain', 'postgres'), atMost('quern', 1, 'kysely')],
+/** Reads as each tenant once before any timing, so that no contender pays for the server's first look at a table. */
+async function warmed(run: Run, tenants: number): Promise<Run> {
+  for (const call of range(0, tenants)) await run(call)
+  return run
 }
 
-const far: Suite = {
-  ...switching,
-  title: `${switching.title}, 1 ms away`,
-  delayMs: 1,
-  targets: [roundTrips(1, 'postgres'), roundTrips(2, 'mysql'), ...switching.targets],
+function switching(among: number): Suite {
+  const count = (context: Context): number => sized(among, context)
+  const named = (tenant: (call: number) => number): Contender =>
+    quern(({ db }, context) => {
+      const schemas = range(0, count(context)).map((call) => schemaOf(context.location, tenant(call)))
+      const texts = schemas.map((schema) => PROFILE.replace('profile', `${schema}.profile`))
+      return warmed((call) => db.queryFirst(texts[call % texts.length] as string, { id: 1 }), texts.length)
+    })
+  return {
+    title: `One row by key, as another of ${among.toLocaleString('en')} tenants on each call`,
+    databases: ['postgres', 'mysql'],
+    contenders: {
+      'quern-plain': named(() => 0),
+      // No switch at all: what it costs to read another table on each call.
+      'quern-named': named((call) => call),
+      quern: onSharedPool((tenants, context) =>
+        warmed((call) => readAs(tenants, call % count(context)), count(context)),
+      ),
+      kysely: {
+        async open(context) {
+          const { connect } = await import('../contenders/kysely.js')
+          const db = await connect<{ profile: { id: number; tenant: number } }>(context)
+          const run: Run = (call) =>
+            db
+              .withSchema(schemaOf(context.location, call % count(context)))
+              .selectFrom('profile')
+              .select(['id', 'tenant'])
+              .where('id', '=', 1)
+              .executeTakeFirst()
+          return { run: await warmed(run, count(context)), close: () => db.destroy() }
+        },
+      },
+    },
+    checks: 5,
+    prepare: (referee, context) => createTenantSchemas(referee, context.location, count(context)),
+    expected: (call, context, contender) => ({
+      id: 1,
+      tenant: contender === 'quern-plain' ? 0 : call % count(context),
+    }),
+    targets: [atMost('quern', 1.3, 'quern-plain', 'postgres'), atMost('quern', 1, 'kysely')],
+  }
+}
+
+function far(suite: Suite, tripsOnMysql: number): Suite {
+  const targets = [roundTrips(1, 'postgres'), roundTrips(tripsOnMysql, 'mysql'), ...suite.targets]
+  return { ...suite, title: `${suite.title}, 1 ms away`, delayMs: 1, targets }
 }
 
 function afterTenants(count: number): Contender {
@@ -106,8 +119,11 @@ const upToDate: Suite = {
 
 /** Tenants with a schema each, on one pool. */
 export default new Map([
-  ['switch', switching],
-  ['switch-far', far],
+  ['switch', switching(1000)],
+  ['switch-far', far(switching(1000), 2)],
+  // So few that a connection keeps a statement prepared for each.
+  ['few', switching(100)],
+  ['few-far', far(switching(100), 1)],
   ['heap', heap],
   ['migrate', upToDate],
 ])

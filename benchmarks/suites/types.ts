@@ -28,6 +28,11 @@ function contenders(sql: string): Record<string, Contender> {
         () =>
           db.query(sql),
     ),
+    // The server's own share, which no reading of the rows can go below.
+    'quern-unread': quern(({ db }) => async () => {
+      await db.execute(sql)
+      return []
+    }),
   }
 }
 
@@ -52,8 +57,8 @@ function suiteOf(name: string, types: readonly ColumnType[], ofMysql2: number): 
       (rows as Record<string, never>[]).map((row) =>
         mapRow(({ alike = (read): unknown => read }, index) => alike(row[`c${index}`] as never)),
       ),
-    expected: (_, context) =>
-      range(1, sized(ROWS, context)).map((id) =>
+    expected: (_, context, contender) =>
+      range(1, contender === 'quern-unread' ? 0 : sized(ROWS, context)).map((id) =>
         mapRow((type, index) => type.value(id + index * sized(ROWS, context))),
       ),
     targets: [atMost('quern', ofMysql2, 'driver'), atMost('quern', 0.9, 'postgres.js')],

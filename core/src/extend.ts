@@ -53,12 +53,21 @@ export { endOfStatement, splitStatements } from './sql/split-statements.js'
 export { SqlText } from './sql/sql-text.js'
 export { TenantRouter } from './tenants/tenant-router.js'
 export { STROKED, withoutAccents } from './values/accents.js'
+export { copyBytes, readText } from './values/bytes.js'
 export { parseJson, toJsonText } from './values/json.js'
 export { arrayToJson, toBuffer, toJsonItem } from './values/json-items.js'
 export { matchKey, quoteWith, toColumnName, toPropertyName } from './values/names.js'
 export { exactInteger, fitsInt64, plainDecimal, shortestFloat } from './values/numbers.js'
 export { storedForm } from './values/stored-form.js'
-export { parseTimestamp, timestampText, trimFraction, utcDate } from './values/timestamps.js'
+export {
+  calendarDay,
+  dateText,
+  parseTimestamp,
+  timestampText,
+  timeText,
+  trimFraction,
+  utcDate,
+} from './values/timestamps.js'
 export * from './writes/chunks.js'
 export { returningKey, severalRows } from './writes/insert-key.js'
 export * from './writes/insert-values.js'

@@ -30,7 +30,7 @@ describeTargets(
 
       await read('a')
       expect(await read('b')).toBeLessThanOrEqual(t.is('postgres') ? 1 : 2)
-      expect(await read('a')).toBeLessThanOrEqual(t.is('postgres') ? 1 : 2)
+      expect(await read('a')).toBe(1)
       expect(await read('a')).toBe(1)
       await check('a')
       expect(await check('b')).toBeLessThanOrEqual(3)

@@ -106,6 +106,33 @@ describeTargets(
       expect([await owner('a'), await notes('a')]).toEqual([0, []])
     })
 
+    it('are told that their schema has gone, though their statements are prepared', async () => {
+      const { tenants, db, owner, notes } = await setUp()
+      const read = () => db.query(`select n from ${quoted('a')}.owner`)
+      const put = () => db.execute(`insert into ${quoted('a')}.note values ('once')`)
+      await tenants.run('b', () => read().then(put))
+      await t.db.executeScript(`drop schema ${quoted('b')}${t.is('postgres') ? ' cascade' : ''}`)
+      try {
+        for (const work of [read, put]) {
+          await owner('a')
+          expect((await rejection(tenants.run('b', work), 'DATABASE')).message).toContain(`${prefix}b`)
+        }
+      } finally {
+        await t.db.executeScript(`create schema ${quoted('b')}`)
+      }
+      expect([await owner('a'), await notes('a')]).toEqual([0, ['once']])
+    })
+
+    it.runIf(t.is('postgres'))('keep a busy statement prepared when they have more than fit', async () => {
+      const { tenants, db } = await setUp()
+      const read = (id, n) => tenants.run(id, () => db.executeScalar(`select n from owner where ${n} >= 0`))
+      for (let n = 0; n < 400; n++) expect([await read('a', n), await read('b', n)]).toEqual([0, '1'])
+      for (let call = 0; call < 40; call++) expect(await read('b', 1000)).toBe('1')
+      const prepared = await tenants.run('a', () => db.query('select statement from pg_prepared_statements'))
+      expect(prepared.length).toBeLessThanOrEqual(501)
+      expect(prepared).toContainEqual({ statement: 'select n from owner where 1000 >= 0' })
+    })
+
     it('call their own procedures, and read their own rows from a replica', async () => {
       const { tenants, db } = await setUp({
         resolve: (id) => ({ target: t.url, schema: prefix + id, options: { replicas: [t.url] } }),

@@ -30,7 +30,7 @@ export function exactInteger(value: string | bigint): number | bigint {
 export function shortestFloat(value: number): number {
   if (Number.isInteger(value) && Math.abs(value) < 2 ** 24) return value
   const size = Math.abs(value)
-  const exponent = Math.floor(Math.log10(size))
+  const exponent = exponentOf(size)
   for (let digits = 6; digits < 10; digits++) {
     const places = digits - 1 - exponent
     const scale = POWERS_OF_TEN[Math.abs(places)]
@@ -40,6 +40,14 @@ export function shortestFloat(value: number): number {
     if (Math.fround(candidate) === size) return value < 0 ? -candidate : candidate
   }
   return value
+}
+
+/** The power of ten of a number's first digit. For the usual sizes, counting is faster than a logarithm. */
+function exponentOf(size: number): number {
+  if (!(size >= 1 && size < 1e12)) return Math.floor(Math.log10(size))
+  let exponent = 0
+  while (size >= (POWERS_OF_TEN[exponent + 1] as number)) exponent++
+  return exponent
 }
 
 /** Whether an integer fits a signed 64 bits. */

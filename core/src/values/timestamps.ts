@@ -25,13 +25,7 @@ export function timestampText(date: Date, label: string): string {
   }
   // By arithmetic, since each of Date's UTC getters is a call into the runtime.
   const days = Math.floor(time / DAY_MS)
-  let year = Math.floor((days - MARCH_OF_YEAR_0 + 2) / 365.2425)
-  if (firstOfMarch(year) > days) year--
-  const dayOfYear = days - firstOfMarch(year)
-  const fromMarch = ((5 * dayOfYear + 2) / 153) | 0
-  const day = dayOfYear - daysBefore(fromMarch) + 1
-  const month = ((fromMarch + 2) % 12) + 1
-  if (month < 3) year++
+  const day = calendarDay(days)
   const ofDay = (time - days * DAY_MS) | 0
   const hour = (ofDay / 3_600_000) | 0
   const minute = ((ofDay / 60_000) | 0) % 60
@@ -39,8 +33,8 @@ export function timestampText(date: Date, label: string): string {
   const ms = ofDay % 1000
   // biome-ignore format: a line for each field
   const text = String.fromCharCode(
-    digit(year, 1000), digit(year, 100), digit(year, 10), digit(year, 1), DASH,
-    digit(month, 10), digit(month, 1), DASH,
+    digit(day, 1e7), digit(day, 1e6), digit(day, 1e5), digit(day, 1e4), DASH,
+    digit(day, 1000), digit(day, 100), DASH,
     digit(day, 10), digit(day, 1), SPACE,
     digit(hour, 10), digit(hour, 1), COLON,
     digit(minute, 10), digit(minute, 1), COLON,
@@ -48,6 +42,41 @@ export function timestampText(date: Date, label: string): string {
     digit(ms, 100), digit(ms, 10), digit(ms, 1),
   )
   return ms === 0 ? text.slice(0, 19) : text
+}
+
+/** The day that is so many after the start of 1970, as the number YYYYMMDD. */
+export function calendarDay(days: number): number {
+  let year = Math.floor((days - MARCH_OF_YEAR_0 + 2) / 365.2425)
+  if (firstOfMarch(year) > days) year--
+  const dayOfYear = days - firstOfMarch(year)
+  const fromMarch = ((5 * dayOfYear + 2) / 153) | 0
+  const month = ((fromMarch + 2) % 12) + 1
+  return (month < 3 ? year + 1 : year) * 10_000 + month * 100 + dayOfYear - daysBefore(fromMarch) + 1
+}
+
+/** The number YYYYMMDD as `YYYY-MM-DD`. */
+export function dateText(day: number): string {
+  // biome-ignore format: a line for each field
+  return String.fromCharCode(
+    digit(day, 1e7), digit(day, 1e6), digit(day, 1e5), digit(day, 1e4), DASH,
+    digit(day, 1000), digit(day, 100), DASH,
+    digit(day, 10), digit(day, 1),
+  )
+}
+
+/** `HH:MM:SS`, with more digits for the hours and a fraction where they are needed. */
+export function timeText(hours: number, minutes: number, seconds: number, microseconds: number): string {
+  // biome-ignore format: a line for each field
+  const clock = String.fromCharCode(
+    digit(hours, 10), digit(hours, 1), COLON,
+    digit(minutes, 10), digit(minutes, 1), COLON,
+    digit(seconds, 10), digit(seconds, 1),
+  )
+  const whole = hours < 100 ? clock : Math.floor(hours / 100) + clock
+  if (microseconds === 0) return whole
+  let [fraction, digits] = [microseconds, 6]
+  for (; fraction % 10 === 0; digits--) fraction /= 10
+  return `${whole}.${String(fraction).padStart(digits, '0')}`
 }
 
 /** Reads an ISO date or timestamp, cut to milliseconds; with no zone it is UTC. `undefined` if it is not a real one. */

@@ -3,7 +3,6 @@ import type { Command, ResultSink } from '@quern/core/extend'
 import { LRUCache } from 'lru-cache'
 import type { Comparand } from '../sql/comparands.js'
 import type { Edit } from '../sql/operands.js'
-import { isRepeatableRead } from '../sql/repeatable.js'
 import { addKey } from '../sql/table-edits.js'
 import { ComparisonPlan, type OperandType } from '../values/comparison-plan.js'
 import type { Executor } from './executor.js'
@@ -59,7 +58,7 @@ export class Comparisons {
   async askAndRun(command: Command, sink: ResultSink): Promise<void> {
     const plan = this.#planFor(command)
     const { isMariaDb, pipelines } = this.#link
-    if (!isMariaDb || !pipelines || plan.unindexed !== undefined || command.writes || !isRepeatableRead(command.sql)) {
+    if (!isMariaDb || !pipelines || plan.unindexed !== undefined || command.writes || !plan.repeatable) {
       return this.#executor.run(await this.ask(command), sink)
     }
     const lacking = lackingOf(plan, command)

@@ -1,4 +1,4 @@
-import { CountingSink, QuernError, type ResultSink } from '@quern/core/extend'
+import { CountingSink, copyBytes, QuernError, type ResultSink } from '@quern/core/extend'
 import { afterString, afterVarint, uint16, varint } from '../rows/bytes.js'
 import type { Layouts } from '../rows/layouts.js'
 import type { Client, Packet } from './driver-api.js'
@@ -86,7 +86,7 @@ export class Exchange implements Step {
       if (sameBytes(known[index] as Buffer, buffer, start, end)) return
       this.#definitions = known.slice(0, index)
     }
-    this.#definitions.push(Buffer.from(buffer.subarray(start, end)))
+    this.#definitions.push(copyBytes(buffer, start, end))
   }
 
   #beginRows(): void {

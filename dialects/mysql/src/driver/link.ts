@@ -110,8 +110,7 @@ export class Link {
     for (const { request } of large) await this.#checkSize(request)
     const together = this.pipelines && large.length === 0
     const { vital, use } = this.prelude.take(this.inTransaction && !this.prelude.begins)
-    // Nothing may run until the database is known to be the right one.
-    const confirmFirst = use.length > 0 && !steps.every((step) => step instanceof Prepare)
+    const confirmFirst = use.length > 0 && !mayFollowSwitch(steps)
     const parts = confirmFirst ? [[...vital, ...use], steps] : [[...vital, ...use, ...steps]]
     try {
       for (const part of together ? parts : parts.flat().map((step) => [step])) await this.#write(part)
@@ -186,6 +185,17 @@ export class Link {
   #rest(): void {
     if (this.#owned) this.client.stream.unref()
   }
+}
+
+/**
+ * Whether steps may be sent before a change of database is confirmed. Should it fail, a statement that is only
+ * prepared is closed unrun, and a harmless read has stayed in its own tenant's database, and its rows are dropped.
+ */
+function mayFollowSwitch(steps: readonly Step[]): boolean {
+  return (
+    steps.every((step) => step instanceof Prepare) ||
+    steps.every((step) => step instanceof Exchange && step.statement.harmless)
+  )
 }
 
 function isLarge({ request }: Step): boolean {

@@ -1,3 +1,4 @@
+import { copyBytes } from '@quern/core/extend'
 import { int32, uint16 } from '../rows/bytes.js'
 import type { Packet } from './driver-api.js'
 import { prepareRequest, type Request } from './messages.js'
@@ -48,7 +49,7 @@ export class Prepare implements Step {
     else {
       const { types } = this.prepared
       if (this.#seen < types.length) types[this.#seen++] = buffer[end - TYPE_FROM_END] as number
-      this.definitions?.push(Buffer.from(buffer.subarray(offset, end)))
+      this.definitions?.push(copyBytes(buffer, offset, end))
     }
     return this.#sections === 0
   }

@@ -1,6 +1,7 @@
 import { type ScannedSql, scan, Token } from '@quern/core/extend'
 import type { Description } from '../rows/layouts.js'
 import { lexical } from '../sql/lexical.js'
+import { isRepeatableRead } from '../sql/repeatable.js'
 
 /** How the server's count of affected rows relates to the rows matched. */
 export type Counting = 'none' | 'rows' | 'upsert'
@@ -16,6 +17,8 @@ export interface Statement {
   readonly changesSettings: boolean
   /** Whether a failure undoes all that it did, as that of a CALL does not. */
   readonly atomic: boolean
+  /** Whether it is a prepared read that leaves no trace. The server runs it in the database where it was prepared. */
+  readonly harmless: boolean
   /** Whether its rows pass through a window function's table. */
   readonly windowed: boolean
   /** What it may leave on the session for a later caller to see. A reset clears `state`, but not a role. */
@@ -53,6 +56,7 @@ export function statementOf(sql: string, prepared = false): Statement {
           : 'nothing',
     changesSettings: verb === 'set' && scanned.word(first + 1) !== 'transaction' && namesSetting(scanned, first),
     atomic: verb === 'select' || verb === 'explain' || WRITING.includes(verb),
+    harmless: prepared && isRepeatableRead(scanned),
     windowed: verb === 'select' && scanned.findTopLevel(['over']) !== -1,
     description: undefined,
   }

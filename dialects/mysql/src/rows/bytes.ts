@@ -1,9 +1,3 @@
-/** `toString` less its checks of encoding and range. */
-export interface Bytes extends Buffer {
-  utf8Slice(start: number, end: number): string
-  latin1Slice(start: number, end: number): string
-}
-
 /** A little-endian 16-bit integer with no sign. */
 export function uint16(bytes: Buffer, at: number): number {
   return (bytes[at] as number) | ((bytes[at + 1] as number) << 8)

@@ -1,18 +1,22 @@
 import {
+  copyBytes,
+  dateText,
   exactInteger,
   parseTimestamp,
   plainDecimal,
   type QuernError,
+  readText,
   shortestFloat,
+  timeText,
   trimFraction,
   unreadable,
   utcDate,
 } from '@quern/core/extend'
-import { type Bytes, int32, int64, uint16 } from './bytes.js'
+import { int32, int64, uint16 } from './bytes.js'
 import { BINARY, type Field } from './columns.js'
 
 /** Reads a value from its bytes in a row. */
-export type ByteDecoder = (row: Bytes, start: number, end: number, column: string) => unknown
+export type ByteDecoder = (row: Buffer, start: number, end: number, column: string) => unknown
 
 /** How a column's values lie in a row, and how to read them. */
 export interface Cell {
@@ -21,12 +25,7 @@ export interface Cell {
   readonly decode: ByteDecoder
 }
 
-/** UTF-8 text. */
-export const text: ByteDecoder = (row, start, end) => row.utf8Slice(start, end)
-
-const ascii: ByteDecoder = (row, start, end) => row.latin1Slice(start, end)
-
-const [ZERO, MINUS, COLON] = [48, 45, 58]
+const [ZERO, MINUS] = [48, 45]
 /** Every integer of so many digits is exact as a number. */
 const SAFE_DIGITS = 15
 const DAYS_IN_MONTH = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]
@@ -36,7 +35,7 @@ export function binaryCell(field: Field, isUtf8: boolean): Cell {
   const { unsigned } = field
   switch (field.type) {
     case 'tinyint': {
-      const read = (row: Bytes, at: number): number =>
+      const read = (row: Buffer, at: number): number =>
         unsigned ? (row[at] as number) : ((row[at] as number) << 24) >> 24
       return { size: 1, decode: field.length === 1 ? (row, at) => flag(read(row, at)) : read }
     }
@@ -68,7 +67,7 @@ export function binaryCell(field: Field, isUtf8: boolean): Cell {
 export function textCell(field: Field, isUtf8: boolean): Cell {
   const parsing = (parse: (value: string, column: string) => unknown): Cell => ({
     size: 0,
-    decode: (row, start, end, column) => parse(row.utf8Slice(start, end), column),
+    decode: (row, start, end, column) => parse(readText(row, start, end), column),
   })
   switch (field.type) {
     case 'tinyint':
@@ -84,7 +83,7 @@ export function textCell(field: Field, isUtf8: boolean): Cell {
       return parsing(Number)
     case 'decimal':
       if (field.scale === 0) return { size: 0, decode: wholeDecimal }
-      return field.zerofill ? parsing(plainDecimal) : { size: 0, decode: ascii }
+      return field.zerofill ? parsing(plainDecimal) : { size: 0, decode: readText }
     case 'datetime':
     case 'timestamp':
       return parsing((value, column) => parseTimestamp(value) ?? raise(notADate(column)))
@@ -97,8 +96,8 @@ export function textCell(field: Field, isUtf8: boolean): Cell {
       return { size: 0, decode: field.length === 1 ? (row, at) => ((row[at] as number) & 1) === 1 : bits(field) }
     default:
       // MySQL sends JSON as UTF-8, and calls it binary.
-      if (field.charset === BINARY) return { size: 0, decode: field.type === 'json' ? text : bytes }
-      return { size: 0, decode: isUtf8 ? text : otherCharset }
+      if (field.charset === BINARY) return { size: 0, decode: field.type === 'json' ? readText : copyBytes }
+      return { size: 0, decode: isUtf8 ? readText : otherCharset }
   }
 }
 
@@ -106,16 +105,12 @@ function flag(value: number): number | boolean {
   return value === 1 ? true : value === 0 ? false : value
 }
 
-function bytes(row: Bytes, start: number, end: number): Buffer {
-  return Buffer.from(row.subarray(start, end))
-}
-
 /** MySQL does not say which expressions it spells out, so there only a length that bits cannot have tells. */
 function bits({ length, spelled }: Field): ByteDecoder {
   const size = Math.ceil(length / 8)
   return (row, start, end) => {
     const digits = spelled || end - start !== size ? row.toString('latin1', start, end) : ''
-    if (!/^\d+$/.test(digits)) return bytes(row, start, end)
+    if (!/^\d+$/.test(digits)) return copyBytes(row, start, end)
     return Buffer.from(
       BigInt(digits)
         .toString(16)
@@ -126,7 +121,7 @@ function bits({ length, spelled }: Field): ByteDecoder {
 }
 
 /** Year, month and day; then the time, unless it is midnight; then any microseconds. */
-function timestamp(row: Bytes, start: number, end: number, column: string): Date {
+function timestamp(row: Buffer, start: number, end: number, column: string): Date {
   const size = end - start
   if (size === 0) throw notADate(column)
   const timed = size > 4
@@ -142,27 +137,19 @@ function timestamp(row: Bytes, start: number, end: number, column: string): Date
   return value ?? raise(notADate(column))
 }
 
-const tens = (value: number): number => ZERO + ((value / 10) | 0)
-const units = (value: number): number => ZERO + (value % 10)
-
 /** Laid out as a timestamp is. Only a leap day, or a day that may not exist, needs the calendar. */
-function date(row: Bytes, start: number, end: number, column: string): string {
+function date(row: Buffer, start: number, end: number, column: string): string {
   const year = end > start ? uint16(row, start) : 0
   const month = row[start + 2] as number
   const day = row[start + 3] as number
   if (year === 0 || year > 9999 || day === 0 || day > (DAYS_IN_MONTH[month] ?? 0)) {
     return timestamp(row, start, end, column).toISOString().slice(0, 10)
   }
-  const century = (year / 100) | 0
-  const rest = year % 100
-  // biome-ignore format: the characters of YYYY-MM-DD
-  return String.fromCharCode(
-    tens(century), units(century), tens(rest), units(rest), MINUS, tens(month), units(month), MINUS, tens(day), units(day),
-  )
+  return dateText(year * 10_000 + month * 100 + day)
 }
 
-function wholeDecimal(row: Bytes, start: number, end: number): number | bigint {
-  if (end - start > SAFE_DIGITS) return exactInteger(row.latin1Slice(start, end))
+function wholeDecimal(row: Buffer, start: number, end: number): number | bigint {
+  if (end - start > SAFE_DIGITS) return exactInteger(readText(row, start, end))
   const negative = row[start] === MINUS
   let value = 0
   for (let at = negative ? start + 1 : start; at < end; at++) value = value * 10 + (row[at] as number) - ZERO
@@ -170,32 +157,15 @@ function wholeDecimal(row: Bytes, start: number, end: number): number | bigint {
 }
 
 /** Sign, days, hours, minutes and seconds, unless all are zero; then any microseconds. */
-function time(row: Bytes, start: number, end: number): string {
+function time(row: Buffer, start: number, end: number): string {
   if (start === end) return '00:00:00'
   const hours = int32(row, start + 1) * 24 + (row[start + 5] as number)
-  const minutes = row[start + 6] as number
-  const seconds = row[start + 7] as number
-  const low = hours % 100
-  let value = String.fromCharCode(
-    tens(low),
-    units(low),
-    COLON,
-    tens(minutes),
-    units(minutes),
-    COLON,
-    tens(seconds),
-    units(seconds),
-  )
-  if (hours > low) value = (hours - low) / 100 + value
-  if (row[start]) value = `-${value}`
-  let fraction = end - start > 8 ? int32(row, start + 8) : 0
-  if (fraction === 0) return value
-  let digits = 6
-  for (; fraction % 10 === 0; digits--) fraction /= 10
-  return `${value}.${String(fraction).padStart(digits, '0')}`
+  const microseconds = end - start > 8 ? int32(row, start + 8) : 0
+  const value = timeText(hours, row[start + 6] as number, row[start + 7] as number, microseconds)
+  return row[start] ? `-${value}` : value
 }
 
-function otherCharset(_row: Bytes, _start: number, _end: number, column: string): never {
+function otherCharset(_row: Buffer, _start: number, _end: number, column: string): never {
   throw unreadable(column, 'the connection has been set to a character set other than utf8mb4')
 }
 

@@ -1,8 +1,8 @@
 import type { Layout, RowFormat } from '@quern/core/extend'
 import { LRUCache } from 'lru-cache'
-import { afterVarint, type Bytes, varint } from './bytes.js'
+import { afterString, afterVarint, varint } from './bytes.js'
 import { readField } from './columns.js'
-import { binaryCell, type Cell, text, textCell } from './decoders.js'
+import { binaryCell, type Cell, textCell } from './decoders.js'
 
 const MOST_LAYOUTS = 1000
 /** What a plain statement's row has for a NULL. */
@@ -20,7 +20,7 @@ interface NamedCell extends Cell {
 
 /** One database's result layouts, shared by its connections. */
 export class Layouts {
-  readonly #known = new LRUCache<string, Description>({ max: MOST_LAYOUTS })
+  readonly #known = new LRUCache<string, Layout>({ max: MOST_LAYOUTS })
   readonly #encodings: readonly (string | undefined)[]
 
   /** `encodings` are the driver's, by character set number. */
@@ -34,17 +34,22 @@ export class Layouts {
   }
 
   describe(definitions: readonly Buffer[], prepared: boolean, windowed: boolean): Description {
-    const key = `${prepared} ${windowed} ${Buffer.concat(definitions).toString('latin1')}`
-    let description = this.#known.get(key)
-    if (description === undefined) {
+    let key = `${prepared} ${windowed}`
+    // Less the catalogue and the database, so that one layout serves every tenant.
+    for (const definition of definitions) {
+      const name = definition.toString('latin1', afterString(definition, afterString(definition, 0)))
+      key += ` ${name.length} ${name}`
+    }
+    let layout = this.#known.get(key)
+    if (layout === undefined) {
       const fields = definitions.map((definition) => readField(definition, windowed))
       const cellOf = prepared ? binaryCell : textCell
       const cells = fields.map((field) => ({ ...cellOf(field, this.isUtf8(field.charset)), name: field.name }))
       const columns = fields.map(({ name, type }) => ({ name, type, json: type === 'json' }))
-      description = { definitions, layout: { columns, format: rowsOf(cells, prepared) } }
-      this.#known.set(key, description)
+      layout = { columns, format: rowsOf(cells, prepared) }
+      this.#known.set(key, layout)
     }
-    return description
+    return { definitions, layout }
   }
 }
 
@@ -64,15 +69,12 @@ function rowsOf(cells: readonly NamedCell[], prepared: boolean): RowFormat {
           ? `if ((row[offset + ${byte}] & ${mask}) === 0)`
           : `if (row[at] === ${TEXT_NULL}) at++; else`
         const end = `at += ${size || 'size'}`
-        const value =
-          decode === text
-            ? `row.utf8Slice(at, ${end})`
-            : `${constant(decode)}(row, at, ${end}, ${JSON.stringify(name)})`
+        const value = `${constant(decode)}(row, at, ${end}, ${JSON.stringify(name)})`
         return `let v${index} = null; ${present} { ${size ? '' : length} ${used[index] ? `v${index} = ${value}` : end}; }`
       })
       return `let at = offset + ${head}, size = 0;\n${steps.join('\n')}`
     },
-    read(row: Bytes, offset, used): unknown[] {
+    read(row: Buffer, offset, used): unknown[] {
       let end = offset + head
       return cells.map(({ name, size, decode }, index) => {
         const [byte, mask] = nullBit(index)

@@ -1,13 +1,11 @@
-import { scan, Token } from '@quern/core/extend'
-import { lexical } from './lexical.js'
+import { type ScannedSql, Token } from '@quern/core/extend'
 
 /** The words that may stand before a bracket in a statement that changes nothing. */
 const HARMLESS =
   /^(select|from|join|on|using|where|having|by|and|or|not|in|exists|as|over|union|all|when|then|else|count|sum|min|max|avg|coalesce|ifnull|lower|upper|concat|convert|cast|decimal|datetime|time)$/
 
 /** Whether a SELECT can be run twice with no trace: it calls no function that could act, and takes no lock. */
-export function isRepeatableRead(text: string): boolean {
-  const sql = scan(text, lexical)
+export function isRepeatableRead(sql: ScannedSql): boolean {
   if (sql.word(0) !== 'select' && sql.word(0) !== 'with') return false
   for (let token = 0; token < sql.count; token++) {
     const [kind, word] = [sql.kind(token), sql.word(token)]

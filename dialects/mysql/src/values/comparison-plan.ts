@@ -2,6 +2,7 @@ import { type Command, type ScannedSql, scan } from '@quern/core/extend'
 import { asTuples, type Comparand, findComparands } from '../sql/comparands.js'
 import { lexical } from '../sql/lexical.js'
 import { type Edit, edited } from '../sql/operands.js'
+import { isRepeatableRead } from '../sql/repeatable.js'
 import { guardNumbers, keepApart, needsKey } from '../sql/table-edits.js'
 import { findTableSites, ROWS, type TableSite } from '../sql/table-sites.js'
 
@@ -23,6 +24,8 @@ const NUMBER_OR_TIME = /^-?\d+([.:][\d.:]+)?$/
 export class ComparisonPlan {
   readonly text: string
   readonly comparands: readonly Comparand[]
+  /** Whether it can run on a guess, and again if that was wrong. */
+  readonly repeatable: boolean
   /** Kept for a statement with tables that need an index. */
   readonly unindexed: { readonly scanned: ScannedSql; readonly sites: readonly TableSite[] } | undefined
   /** The text to send, and the same for when its integers are spelled. */
@@ -45,6 +48,7 @@ export class ComparisonPlan {
     const first = slow.filter((site) => slow.find(({ table }) => table === site.table) === site)
     this.text = text
     this.comparands = findComparands(scanned)
+    this.repeatable = isRepeatableRead(scanned)
     this.unindexed = first.length > 0 ? { scanned, sites: first } : undefined
     this.#converts = !isMariaDb
     this.#isLookup = text.length <= LONGEST_LOOKUP && !PLANNED.test(text)

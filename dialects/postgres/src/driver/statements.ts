@@ -8,6 +8,11 @@ import type { Reported } from './reported.js'
 import type { StatementFacts } from './statement-facts.js'
 
 const MOST_STATEMENTS = 500
+/**
+ * Many tenants' statements can each be evicted before their next use, and preparing costs more than running once. So a
+ * full cache takes only one in so many of them, which a busy statement soon is. A prime, to keep out of step with loops.
+ */
+const ADMITS_ONE_IN = 17
 /** How long a parameter's type serves where it is trusted only briefly. */
 const BRIEFLY_MS = 5000
 
@@ -59,6 +64,7 @@ export class Statements {
   readonly #facts: StatementFacts
   readonly #cache: LRUCache<string, Statement> | undefined
   readonly #evicted = new Set<string>()
+  #turnedAway = 0
 
   constructor(around: Surroundings, facts: StatementFacts, prepare: boolean) {
     this.#facts = facts
@@ -120,6 +126,9 @@ export class Statements {
     if (statement === undefined) {
       const { preparable, inferred } = this.#facts.get(sql)
       if (!preparable) return undefined
+      if (namespace !== '' && this.#cache.size === MOST_STATEMENTS && ++this.#turnedAway % ADMITS_ONE_IN !== 0) {
+        return undefined
+      }
       // From the text, so that behind a pooler one name can never mean two statements.
       const name = `quern_${createHash('sha256').update(key).digest('base64url').slice(0, 22)}`
       statement = {

@@ -1,3 +1,4 @@
+import { calendarDay, copyBytes, dateText, timeText } from '@quern/core/extend'
 import { outOfTime } from './decoders.js'
 
 /** Reads a value from its bytes in a row. */
@@ -6,19 +7,25 @@ export type ByteDecoder = (row: Buffer, start: number, end: number, column: stri
 const TWO_32 = 4_294_967_296
 /** Timestamps count from the start of 2000. */
 export const EPOCH_MS = 946_684_800_000
+const DAY_MS = 86_400_000
+const HEX = Buffer.from('0123456789abcdef')
+const DASH = 45
 const FIRST_MS = -62_135_596_800_000
 const LAST_MS = 253_402_300_799_999
 
 /** Each type's OID, its array's, and its decoder. */
 const TYPES: readonly (readonly [number, number, ByteDecoder])[] = [
   [16, 1000, (row, start) => row[start] === 1],
-  [17, 1001, (row, start, end) => Buffer.from(row.subarray(start, end))],
+  [17, 1001, copyBytes],
   [20, 1016, int8],
   [21, 1005, (row, start) => (((row[start] as number) << 24) >> 16) | (row[start + 1] as number)],
   [23, 1007, int4],
   [701, 1022, (row, start) => row.readDoubleBE(start)],
+  [1082, 1182, date],
+  [1083, 1183, time],
   [1114, 1115, timestamp],
   [1184, 1185, timestamp],
+  [2950, 2951, uuid],
 ]
 
 /** The decoders of the types that are asked for in binary, by OID. The others are cheaper or more exact as text. */
@@ -63,6 +70,31 @@ function int8(row: Buffer, start: number): number | bigint {
   if (high === low >> 31) return low
   const value = high * TWO_32 + (low >>> 0)
   return Number.isSafeInteger(value) ? value : row.readBigInt64BE(start)
+}
+
+function date(row: Buffer, start: number, _end: number, column: string): string {
+  const ms = int4(row, start) * DAY_MS + EPOCH_MS
+  if (ms < FIRST_MS || ms > LAST_MS) throw outOfTime(column)
+  return dateText(calendarDay(ms / DAY_MS))
+}
+
+function time(row: Buffer, start: number): string {
+  const microseconds = int4(row, start) * TWO_32 + (int4(row, start + 4) >>> 0)
+  const seconds = Math.floor(microseconds / 1e6) | 0
+  return timeText((seconds / 3600) | 0, ((seconds / 60) | 0) % 60, seconds % 60, microseconds - seconds * 1e6)
+}
+
+function uuid(row: Buffer, start: number): string {
+  const high = (at: number): number => HEX[(row[start + at] as number) >> 4] as number
+  const low = (at: number): number => HEX[(row[start + at] as number) & 15] as number
+  // biome-ignore format: a line for each group
+  return String.fromCharCode(
+    high(0), low(0), high(1), low(1), high(2), low(2), high(3), low(3), DASH,
+    high(4), low(4), high(5), low(5), DASH,
+    high(6), low(6), high(7), low(7), DASH,
+    high(8), low(8), high(9), low(9), DASH,
+    high(10), low(10), high(11), low(11), high(12), low(12), high(13), low(13), high(14), low(14), high(15), low(15),
+  )
 }
 
 function timestamp(row: Buffer, start: number, _end: number, column: string): Date {

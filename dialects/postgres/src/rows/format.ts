@@ -1,12 +1,7 @@
-import { type Layout, type LayoutColumn, type RowFormat, unreadable } from '@quern/core/extend'
+import { type Layout, type LayoutColumn, type RowFormat, readText, unreadable } from '@quern/core/extend'
 import { BINARY_DECODERS, type ByteDecoder, int4 } from './binary-decoders.js'
 import type { Field, TypeLookup } from './columns.js'
 import { isJson, type TextDecoder, textDecoder } from './decoders.js'
-
-/** `toString` less its checks of encoding and range. */
-interface Slicing {
-  utf8Slice(start: number, end: number): string
-}
 
 /** How to read rows with these fields: as arrays of text or, with `asBytes`, straight from DataRow messages. */
 export function layoutOf(fields: readonly Field[], lookup: TypeLookup, asBytes: boolean): Layout {
@@ -30,14 +25,14 @@ function dataRows(fields: readonly Field[], columns: readonly LayoutColumn[]): R
         const length = 'size = row[at] << 24 | row[at + 1] << 16 | row[at + 2] << 8 | row[at + 3]; at += 4;'
         if (!used[index]) return `${length} if (size > 0) at += size;`
         const column = JSON.stringify(name)
-        let value = 'row.utf8Slice(at, at += size)'
+        let value = `${constant(readText)}(row, at, at += size)`
         if (bytes !== undefined) value = `${constant(bytes)}(row, at, at += size, ${column})`
         else if (text !== undefined) value = `${constant(text)}(${value}, ${column})`
         return `${length} const v${index} = size < 0 ? null : ${value};`
       })
       return `let at = offset, size = 0;\n${steps.join('\n')}`
     },
-    read(row: Buffer & Slicing, offset, used): unknown[] {
+    read(row: Buffer, offset, used): unknown[] {
       let end = offset
       return readers.map(({ name, bytes, text }, index) => {
         const size = int4(row, end)
@@ -45,7 +40,7 @@ function dataRows(fields: readonly Field[], columns: readonly LayoutColumn[]): R
         end = start + Math.max(size, 0)
         if (size < 0 || !used[index]) return null
         if (bytes !== undefined) return bytes(row, start, end, name)
-        return text === undefined ? row.utf8Slice(start, end) : text(row.utf8Slice(start, end), name)
+        return text === undefined ? readText(row, start, end) : text(readText(row, start, end), name)
       })
     },
   }

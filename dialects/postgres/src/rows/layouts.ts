@@ -1,4 +1,4 @@
-import type { Layout } from '@quern/core/extend'
+import { copyBytes, type Layout } from '@quern/core/extend'
 import { LRUCache } from 'lru-cache'
 import { BINARY_DECODERS, int4 } from './binary-decoders.js'
 import { COMMON_TYPES, type Field, type TypeFacts } from './columns.js'
@@ -7,10 +7,10 @@ import { layoutOf } from './format.js'
 const MOST_DESCRIPTIONS = 1000
 const MOST_TYPES = 5000
 
-/** A result's columns, as one RowDescription message gave them. */
+/** A result's columns, as a RowDescription message gives them. */
 export interface Description {
   readonly fields: readonly Field[]
-  /** The message, where rows are read as bytes. */
+  /** The first message that gave it, where rows are read as bytes. */
   readonly bytes: Buffer | undefined
   /** The end of a Bind message that asks for each column in its best format. */
   readonly formats: Buffer | undefined
@@ -39,10 +39,10 @@ export class Descriptions {
   readonly #types = new LRUCache<number, TypeFacts>({ max: MOST_TYPES })
   readonly #lookup = (oid: number): TypeFacts | undefined => COMMON_TYPES.get(oid) ?? this.#types.get(oid)
 
-  /** The description in a message's body. */
+  /** The description in a message's body. One serves all tables with such columns, as each tenant's are. */
   fromBytes(message: Buffer, start: number, end: number): Description {
-    const key = message.toString('latin1', start, end)
-    return this.#known.get(key) ?? this.#add(key, readFields(message, start), Buffer.from(message.subarray(start, end)))
+    const key = withoutTables(copyBytes(message, start, end)).toString('latin1')
+    return this.#known.get(key) ?? this.#add(key, readFields(message, start), copyBytes(message, start, end))
   }
 
   /** The description of columns that arrive as text. */
@@ -96,6 +96,14 @@ function readFields(message: Buffer, start: number): Field[] {
       binary: message[at - 1] === 1,
     }
   })
+}
+
+function withoutTables(body: Buffer): Buffer {
+  for (let at = 2; at < body.length; at += 19) {
+    while (body[at] !== 0 && at < body.length) at++
+    for (let index = 1; index <= 6; index++) body[at + index] = 0
+  }
+  return body
 }
 
 function bestFormats(fields: readonly Field[]): Buffer {
