@@ -14,8 +14,10 @@ async function run(
   url: string,
   goal: Omit<TenantGoal, 'seed' | 'statements' | 'callers'>,
 ): Promise<void> {
+  const start = performance.now()
   const { problems, ...counts } = await runTenants(url, { seed, statements, callers: 200, ...goal })
-  console.log(`${title}, by ${goal.design}, seed ${seed}: ${problems.length === 0 ? 'passed' : 'FAILED'}`, counts)
+  const verdict = `${problems.length === 0 ? 'passed' : 'FAILED'} in ${Math.round((performance.now() - start) / 1000)} s`
+  console.log(`${title}, by ${goal.design}, seed ${seed}: ${verdict}`, counts)
   for (const problem of problems) console.log(`  ${problem}`)
   failed ||= problems.length > 0
 }
