@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises'
 import type { BulkLoad, Command, Connection, Cursor, ResultSink } from '@quern/core/extend'
-import type { ColumnDefinition, Database } from 'better-sqlite3'
+import type { ColumnDefinition, Database, Statement } from 'better-sqlite3'
 import { LRUCache } from 'lru-cache'
 import { WITHOUT_ACCENTS } from '../sql/search.js'
 import { addFunctions } from './functions.js'
@@ -38,6 +38,7 @@ export class SqliteConnection implements Connection {
   readonly #database: Database
   readonly #settings: HandleSettings
   readonly #statements = new LRUCache<string, PreparedStatement>({ max: MOST_STATEMENTS })
+  readonly #brackets: { 'begin immediate'?: Statement; commit?: Statement } = {}
   readonly #lockWait: LockWait
   readonly #watch: SchemaWatch
   #rows: Iterator<unknown[]> | undefined
@@ -130,14 +131,22 @@ export class SqliteConnection implements Connection {
         return
       }
       const wasOpen = this.#database.inTransaction
-      if (statement === undefined) this.#database.exec(sql)
-      else statement.run(values, sink)
+      const brackets = sql === 'begin immediate' || sql === 'commit'
+      if (statement !== undefined) statement.run(values, sink)
+      else if (brackets) this.#bracket(sql).run()
+      else this.#database.exec(sql)
       this.inTransaction = this.#database.inTransaction && (this.inTransaction || !wasOpen)
-      if (sql !== 'begin immediate' && sql !== 'commit') this.#watch.raise()
+      if (!brackets) this.#watch.raise()
       else if (sql === 'commit') this.#watch.start()
     } catch (error) {
       throw this.#failed(error)
     }
+  }
+
+  /** The start or the end of every transaction, which is worth keeping prepared. */
+  #bracket(sql: 'begin immediate' | 'commit'): Statement {
+    this.#brackets[sql] ??= this.#database.prepare(sql)
+    return this.#brackets[sql]
   }
 
   #prepared(sql: string, keep: boolean): PreparedStatement {

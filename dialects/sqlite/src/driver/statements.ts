@@ -4,6 +4,7 @@ import type { Database, Statement } from 'better-sqlite3'
 import { columnOf } from '../rows/decoders.js'
 import { lexical } from '../sql/lexical.js'
 import type { SchemaWatch } from './schema-watch.js'
+import { Variants } from './variants.js'
 
 const DATA_VERBS = new Set(['select', 'with', 'values', 'insert', 'update', 'delete', 'replace'])
 const BEFORE_BRACKETS = /^(select|from|join|on|using|where|and|or|not|in|as|exists|values|cast|count)$/
@@ -18,6 +19,8 @@ export class PreparedStatement {
   readonly #watch: SchemaWatch
   readonly #returnsRows: boolean
   readonly #readOnly: boolean
+  readonly #variants: Variants<PreparedStatement> | undefined
+  #hasRun = false
   #layout: Layout | undefined
   #signature = ''
   #epoch = -1
@@ -35,10 +38,22 @@ export class PreparedStatement {
     this.onlyData = DATA_VERBS.has(scanned.word(0))
     this.#exact = !(repeatable && this.#readOnly && this.onlyData)
     if (this.#returnsRows) this.#statement.raw(true).safeIntegers(this.#exact)
+    this.#variants = Variants.of(scanned, (text) => {
+      const variant = new PreparedStatement(database, text, watch, builtIn)
+      // A column with no alias is named after its text.
+      return variant.#names() === this.#names() ? variant : undefined
+    })
   }
 
   /** Runs it to the end. If it fails, the sink has been given nothing. */
   run(values: readonly unknown[], sink: ResultSink): void {
+    const found = this.#hasRun ? this.#variants?.find(values) : undefined
+    this.#hasRun = true
+    if (found === undefined) this.#run(values, sink)
+    else found[0].#run(found[1], sink)
+  }
+
+  #run(values: readonly unknown[], sink: ResultSink): void {
     const bound = withIntegers(values)
     if (!this.#returnsRows) {
       const changes = this.write(bound)
@@ -79,6 +94,10 @@ export class PreparedStatement {
     this.#signature = signature
     this.#layout = { columns: columns.map(({ name, type }) => columnOf(name, type)) }
     return this.#layout
+  }
+
+  #names(): string {
+    return JSON.stringify(this.#returnsRows ? this.#statement.columns().map(({ name }) => name) : [])
   }
 
   #exactly(): Statement<unknown[], unknown[]> {
