@@ -30,6 +30,9 @@ describeTargets('children from their own statement', (t) => {
     create table tag (track_id integer, word ${t.types.text});
     create table shelf (held date, cost decimal(6, 2), token ${t.types.uuid});
     create table digit (n integer);
+    create table reading (at ${t.types.timestamp}, id integer);
+    insert into reading values ('2031-03-01 10:00:00.123', 1), ('2031-03-01 10:00:00.123004', 2),
+      ('2031-03-01 10:00:00.123005', 3), ('2031-03-01 10:00:00.123005', 4);
     insert into artist values (7, 'Ines');
     insert into album values (1, 'A', 7), (2, 'B', null), (3, 'C', 7);
     insert into track values (11, 'a', 1, 1), (12, 'b', 1, 2), (13, 'c', 3, 1), (14, 'd', null, 1);
@@ -41,6 +44,28 @@ describeTargets('children from their own statement', (t) => {
     const sent: string[] = []
     return { sent, db: t.open({ onQuery: ({ sql }) => void sent.push(sql) }) }
   }
+
+  describe('a timestamp key', () => {
+    const Moment = shape({ at: column.timestamp().key() })
+    const Reading = shape({ id: column.int().key() })
+    const at = new Date('2031-03-01T10:00:00.123Z')
+
+    it('tells joined parents apart by their microseconds', async () => {
+      const as = nest(Moment, { readings: many(Reading) })
+      const expected = [[1], [2], [3, 4]].map((ids) => ({ at, readings: ids.map((id) => ({ id })) }))
+      for (let run = 0; run < 2; run++) {
+        expect(await t.db.query('select at, id from reading order by id', {}, { as })).toStrictEqual(expected)
+      }
+    })
+
+    it('finds its children, or is refused where a Date cannot hold it', async () => {
+      const own = { query: 'select * from reading where at in @keys', by: 'at' }
+      const as = nest(Moment, { readings: many(Reading, {}, own) })
+      const read = (id: number) => t.db.query('select at from reading where id = @id', { id }, { as })
+      expect(await read(1)).toEqual([{ at, readings: [{ id: 1 }] }])
+      expect((await rejection(read(2), 'MAPPING')).message).toContain('finer than a millisecond')
+    })
+  })
 
   it('serves every verb that reads rows', async () => {
     const as = WithTracks

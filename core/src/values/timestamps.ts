@@ -1,4 +1,5 @@
 import { QuernError } from '../errors/quern-error.js'
+import { noteCut } from './fine-dates.js'
 
 const TIMESTAMP =
   /^(\d{4})-(\d\d)-(\d\d)(?:[ T](\d\d):(\d\d)(?::(\d\d)(?:\.(\d+))?)?\s?(?:Z|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?(?::([0-5]\d))?)?)?$/i
@@ -96,10 +97,10 @@ export function parseTimestamp(text: string): Date | undefined {
   const match = TIMESTAMP.exec(text)
   if (match === null) return undefined
   const part = (group: number): number => Number(match[group] ?? 0)
-  const ms = Number((match[7] ?? '').slice(0, 3).padEnd(3, '0'))
-  const date = utcDate(part(1), part(2), part(3), part(4), part(5), part(6), ms)
+  const nanoseconds = Number((match[7] ?? '').slice(0, 9).padEnd(9, '0'))
+  const date = utcDate(part(1), part(2), part(3), part(4), part(5), part(6), Math.floor(nanoseconds / 1e6))
   const offsetMs = (part(9) * 3600 + part(10) * 60 + part(11)) * (match[8] === '-' ? -1000 : 1000)
-  return date === undefined || offsetMs === 0 ? date : new Date(date.getTime() - offsetMs)
+  return date && noteCut(offsetMs === 0 ? date : new Date(date.getTime() - offsetMs), nanoseconds % 1e6)
 }
 
 /** The Date with these UTC fields, the month from 1. `undefined` if there is no such moment. */

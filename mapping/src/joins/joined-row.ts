@@ -1,4 +1,11 @@
-import type { Naming, ObjectPlan, ResultColumn, RowMapper, RowPlan } from '@quern/core/extend'
+import {
+  cutFrom,
+  type Naming,
+  type ObjectPlan,
+  type ResultColumn,
+  type RowMapper,
+  type RowPlan,
+} from '@quern/core/extend'
 import { identityOf, identityOfAll } from '../columns/identity.js'
 import type { Field } from '../shapes/fields.js'
 import { matchColumns } from '../shapes/match-columns.js'
@@ -68,10 +75,18 @@ export class JoinedRow {
 
 /** Reads the identity of the fields' values from one column for each. */
 export function identityPlan(fields: readonly Field[], columns: readonly ResultColumn[]): RowPlan {
-  const args = fields.map((field, at) => field.type.base.plan(columns[at] as ResultColumn))
+  const args = fields.map(({ type }, at): RowPlan => {
+    const plan = type.base.plan(columns[at] as ResultColumn)
+    return type.sqlType.kind === 'timestamp' ? { kind: 'call', call: uncut, args: [plan] } : plan
+  })
   const [only] = args
   if (only === undefined || args.length > 1) return { kind: 'call', call: identityOfAll, args }
-  return only.unless === undefined ? { kind: 'call', call: identityOf, args } : only
+  return only.kind === 'value' && only.unless !== undefined ? only : { kind: 'call', call: identityOf, args }
+}
+
+/** Stands for a timestamp with all its stored digits. */
+function uncut(date: Date | null): Date | string | null {
+  return date === null || cutFrom(date) === 0 ? date : `${date.getTime()}+${cutFrom(date)}`
 }
 
 /** Made with its relations in place, an object never has to grow. */

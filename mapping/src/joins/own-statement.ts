@@ -1,5 +1,6 @@
 import { QuernError } from '@quern/core'
 import {
+  cutFrom,
   type FetchRelated,
   type Mappable,
   matchKey,
@@ -71,6 +72,15 @@ function loader(fields: readonly Field[], property: string, part: Part, label: s
 function noteKey(parent: Node, fields: readonly Field[], keys: Map<Identity, unknown>): Identity {
   const values = fields.map(({ property, type, label }) => type.encode(parent[property], label) as Scalar)
   if (values.includes(null)) return null
+  for (const { property, label } of fields) {
+    const value = parent[property]
+    if (!(value instanceof Date) || cutFrom(value) === 0) continue
+    const advice = 'Select it as text in both statements, or use another key.'
+    throw new QuernError(
+      'MAPPING',
+      `${label} is finer than a millisecond, so as a Date it would find no rows. ${advice}`,
+    )
+  }
   const bound = fields.map(({ type: { sqlType } }, at) => {
     const value = values[at] as Scalar
     return PLAIN.has(sqlType.kind) ? value : new TypedValue(sqlType, value)

@@ -2,6 +2,7 @@ import {
   type Decoder,
   exactInteger,
   type LayoutColumn,
+  noteCut,
   shortestFloat,
   trimFraction,
   unreadable,
@@ -26,6 +27,8 @@ const DECODERS: Readonly<Record<string, Decoder>> = {
   uniqueidentifier: (raw: string) => raw.toLowerCase(),
   date: (raw: Date) => raw.toISOString().slice(0, 10),
   time,
+  datetime2: timestamp,
+  datetimeoffset: timestamp,
 }
 
 /** How to read a column. */
@@ -44,8 +47,15 @@ function decimal(scale: number): Decoder {
   }
 }
 
-/** The driver keeps what lies below a millisecond beside the Date, in seconds. */
-function time(raw: Date & { readonly nanosecondsDelta?: number }): string {
-  const ticks = Math.round((raw.nanosecondsDelta ?? 0) * 1e7)
-  return trimFraction(raw.toISOString().slice(11, 23) + String(ticks).padStart(4, '0'))
+/** The driver keeps what lies below a millisecond beside the Date, in seconds. A tick is 100 ns. */
+function ticksOf(raw: Date & { readonly nanosecondsDelta?: number }): number {
+  return Math.round((raw.nanosecondsDelta ?? 0) * 1e7)
+}
+
+function time(raw: Date): string {
+  return trimFraction(raw.toISOString().slice(11, 23) + String(ticksOf(raw)).padStart(4, '0'))
+}
+
+function timestamp(raw: Date): Date {
+  return noteCut(raw, ticksOf(raw) * 100)
 }

@@ -2,6 +2,7 @@ import {
   copyBytes,
   dateText,
   exactInteger,
+  noteCut,
   parseTimestamp,
   plainDecimal,
   type QuernError,
@@ -125,6 +126,7 @@ function timestamp(row: Buffer, start: number, end: number, column: string): Dat
   const size = end - start
   if (size === 0) throw notADate(column)
   const timed = size > 4
+  const microseconds = size > 7 ? int32(row, start + 7) : 0
   const value = utcDate(
     uint16(row, start),
     row[start + 2] as number,
@@ -132,9 +134,9 @@ function timestamp(row: Buffer, start: number, end: number, column: string): Dat
     timed ? (row[start + 4] as number) : 0,
     timed ? (row[start + 5] as number) : 0,
     timed ? (row[start + 6] as number) : 0,
-    size > 7 ? Math.floor(int32(row, start + 7) / 1000) : 0,
+    Math.floor(microseconds / 1000),
   )
-  return value ?? raise(notADate(column))
+  return noteCut(value ?? raise(notADate(column)), (microseconds % 1000) * 1000)
 }
 
 /** Laid out as a timestamp is. Only a leap day, or a day that may not exist, needs the calendar. */

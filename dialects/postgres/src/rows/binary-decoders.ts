@@ -1,4 +1,4 @@
-import { calendarDay, copyBytes, dateText, timeText } from '@quern/core/extend'
+import { calendarDay, copyBytes, dateText, noteCut, timeText } from '@quern/core/extend'
 import { outOfTime } from './decoders.js'
 
 /** Reads a value from its bytes in a row. */
@@ -100,7 +100,9 @@ function uuid(row: Buffer, start: number): string {
 function timestamp(row: Buffer, start: number, _end: number, column: string): Date {
   const high = int4(row, start)
   // The microseconds do not fit a number, so 2^32 is taken as 4,294,967 thousands and 296.
-  const ms = high * 4_294_967 + Math.floor((high * 296 + (int4(row, start + 4) >>> 0)) / 1000) + EPOCH_MS
+  const rest = high * 296 + (int4(row, start + 4) >>> 0)
+  const thousands = Math.floor(rest / 1000)
+  const ms = high * 4_294_967 + thousands + EPOCH_MS
   if (ms < FIRST_MS || ms > LAST_MS) throw outOfTime(column)
-  return new Date(ms)
+  return noteCut(new Date(ms), ((rest - thousands * 1000) * 1000) | 0)
 }
