@@ -51,9 +51,9 @@ export class Lanes {
     let best: Lane | undefined
     for (const lane of this.#lanes) {
       const { granted } = lane
-      if (!(granted instanceof Promise) && (reserved-- > 0 || !this.#host.isFit(granted) || granted.session?.drifted))
-        continue
-      if (best === undefined || lane.users < best.users) best = lane
+      const opening = granted instanceof Promise
+      if ((!opening && reserved-- > 0) || (best !== undefined && lane.users >= best.users)) continue
+      if (opening || (this.#host.isFit(granted) && !granted.session?.drifted)) best = lane
     }
     return best
   }

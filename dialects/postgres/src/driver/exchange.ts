@@ -75,8 +75,10 @@ export class Exchange implements Receiver {
   }
 
   bound(): void {
-    if (this.steps[this.#step]?.own === 'check') this.#next()
+    const step = this.steps[this.#step]
+    if (step?.own === 'check') this.#next()
     else this.#bound = true
+    if (step?.known !== undefined) this.described(step.known)
   }
 
   described(description: Description): void {

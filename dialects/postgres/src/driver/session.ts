@@ -33,8 +33,6 @@ export type Ask = (sql: string, values?: readonly unknown[]) => Promise<unknown[
 
 /** Guards one client's settings. */
 export class Session implements SessionGuard {
-  /** Whether a pooler stands in between, so that each transaction may meet another of the server's sessions. */
-  pooled = false
   /** Set when a tenant may have left something behind. */
   tainted = false
   #owned = false
@@ -66,7 +64,7 @@ export class Session implements SessionGuard {
     if (owned) await this.#ask(SET_UP)
     const now = await this.#read(READ_WITH_PROCESS, ESSENTIALS)
     // A pooler makes up the process number that it tells a client.
-    this.pooled = now.get('process') !== String(process)
+    this.#wire.pooled = now.get('process') !== String(process)
     now.delete('process')
     this.#keep(now)
   }

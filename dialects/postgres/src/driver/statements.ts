@@ -40,6 +40,8 @@ export interface Step {
   readonly parses: boolean
   /** Which of its statement's parsings it runs. Another caller may have sent a later one before its replies come. */
   readonly parsing: number
+  /** Its columns, where they are not asked for. */
+  readonly known?: Description | undefined
   /** Set for the driver's own steps, whose results the caller does not see. A `check` is bound, but not run. */
   readonly own?: 'begin' | 'switch' | 'check'
 }
@@ -55,6 +57,8 @@ export interface Surroundings {
   readonly schema: Schema
   /** A number that stays the same for as long as the tables that a statement has used stay locked against change. */
   readonly span: number
+  /** Whether a pooler stands in between, so that each transaction may meet another of the server's sessions. */
+  readonly pooled: boolean
   readonly reported: Reported
 }
 
@@ -74,9 +78,9 @@ export class Statements {
   }
 
   /**
-   * Writes what runs a command for `rows` rows. The columns are asked for every time: comparing them costs little,
-   * and behind a pooler they can change with no error. Each `namespace` has statements of its own, since one text may
-   * mean tables of other types there.
+   * Writes what runs a command for `rows` rows. The server refuses a prepared statement whose columns have changed,
+   * but behind a pooler they can change with no error, so there they are asked for every time. Each `namespace` has
+   * statements of its own, since one text may mean tables of other types there.
    */
   write(writer: MessageWriter, command: Command, rows: number, first: boolean, namespace = ''): Step {
     const { sql, values, mode } = command
@@ -87,6 +91,7 @@ export class Statements {
       this.#evicted.clear()
     }
     const parses = statement === undefined || !this.#serves(statement, command)
+    let known: Description | undefined
     if (statement === undefined) {
       this.#around.reported.sending(sql)
       writer.parse('', sql).bind('', values, undefined).describe('P', '')
@@ -100,9 +105,14 @@ export class Statements {
       statement.description = undefined
       statement.types = []
       statement.parsings++
-    } else writer.bind(statement.name, values, statement.description?.formats).describe('P', '')
+    } else {
+      const { description } = statement
+      writer.bind(statement.name, values, description?.formats)
+      if (description?.inBestFormats && !this.#around.pooled) known = description
+      else writer.describe('P', '')
+    }
     writer.execute(rows)
-    return { statement, parses, parsing: statement?.parsings ?? 0 }
+    return { statement, parses, parsing: statement?.parsings ?? 0, known }
   }
 
   /** Whether the statement, as it was prepared, does with these values what a fresh one would. */

@@ -134,7 +134,7 @@ export class TenantConnection implements Connection, Lead {
       if (COMMITS.test(sql)) await this.#commit(command, sink)
       else if (BEGINS.test(sql) || ROLLS_BACK.test(sql) || NEEDS_NO_TENANT.test(sql)) await this.#runBare(command, sink)
       else if (scanned.word(0) === 'savepoint') await this.#inner.run(command, sink)
-      else if (this.#session.pooled) await this.#runPooled(command, sink)
+      else if (this.#link.wire.pooled) await this.#runPooled(command, sink)
       else await this.#runDirect(command, sink)
     } finally {
       if (UNDOES_SETTINGS.test(sql)) this.#forget()

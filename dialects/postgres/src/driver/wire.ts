@@ -23,6 +23,7 @@ export class Wire implements ExchangeHost, Surroundings {
   alive = true
   inTransaction = false
   span = 0
+  pooled = false
   /** A number that stays the same for as long as one transaction lasts. */
   transaction = 0
   readonly schema: Schema

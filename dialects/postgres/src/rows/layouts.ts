@@ -14,6 +14,8 @@ export interface Description {
   readonly bytes: Buffer | undefined
   /** The end of a Bind message that asks for each column in its best format. */
   readonly formats: Buffer | undefined
+  /** Whether its own columns are in those formats, so that it describes the rows of such a Bind too. */
+  readonly inBestFormats: boolean
   /** Set once every type is known. */
   layout: Layout | undefined
 }
@@ -75,7 +77,9 @@ export class Descriptions {
   }
 
   #add(key: string, fields: readonly Field[], bytes: Buffer | undefined): Description {
-    const description: Description = { fields, bytes, formats: bytes && bestFormats(fields), layout: undefined }
+    const inBestFormats = bytes !== undefined && fields.every(({ oid, binary }) => binary === BINARY_DECODERS.has(oid))
+    const formats = bytes && bestFormats(fields)
+    const description: Description = { fields, bytes, formats, inBestFormats, layout: undefined }
     if (fields.every(({ oid }) => this.#lookup(oid) !== undefined)) this.settle(description)
     this.#known.set(key, description)
     return description
