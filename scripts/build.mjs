@@ -50,6 +50,8 @@ for (const entry of ['index', 'otel']) {
     format: 'cjs',
     target: 'node20.19',
     supported: { 'dynamic-import': false },
+    // Splitting leaves imports of a chunk for its order alone, which a single file has no need of.
+    logOverride: { 'ignored-bare-import': 'silent' },
     logLevel: 'warning',
   })
   writeFileSync(join(root, `dist/${entry}.d.cts`), `export * from './${entry}.js'\n`)

@@ -78,6 +78,15 @@ export function quern(workload: Workload<QuernClient>): Contender {
   return contender(QUERN, workload)
 }
 
+/** Runs a statement and drops its rows. That is the server's own share, which no reading of them can go below. */
+export function unread(sql: (context: Context) => string): Contender {
+  const dropping = quern(({ db }, context) => {
+    const text = sql(context)
+    return () => db.execute(text).then(() => [])
+  })
+  return { ...dropping, databases: ['postgres', 'mysql'] }
+}
+
 function enter<C extends Client>(
   libraries: Record<string, Library<C>>,
   workload: Workload<C>,

@@ -9,6 +9,9 @@ import type { Context } from './suite.js'
 import type { Worker, Workers } from './workers.js'
 
 const DEFAULT_TURN_MS = 15
+/** A short call is mostly JavaScript, which V8 optimises only after thousands of calls. */
+const SHORT_CALL_MS = 2
+const LONGER_FOR_SHORT_CALLS = 4
 const COUNTED_CALLS = 3
 /** Lets the last contender's collector threads and the server fall quiet. */
 const SETTLE_MS = 1
@@ -119,7 +122,7 @@ async function timeRounds({ suite }: Job, workers: readonly Worker[], setting: S
     let calls = 1
     for (let spent = 0; spent < pace.warmUpMs; ) {
       const callMs = await turn(worker, calls)
-      spent += callMs * calls
+      spent += (callMs * calls) / (callMs < SHORT_CALL_MS ? LONGER_FOR_SHORT_CALLS : 1)
       calls = callsInTurn(callMs)
     }
     entries.push({ worker, calls, samples: [] })

@@ -25,7 +25,11 @@ const LABELS: Record<string, string> = {
 /** An SVG bar chart: a row of panels for each charted suite, or for every suite if none of those ran. */
 export function drawChart(report: Report): string {
   const charted = report.results.filter((result) => result.charted)
-  const results = charted.length > 0 ? charted : report.results
+  const results = (charted.length > 0 ? charted : report.results).map((result) => ({
+    ...result,
+    // It does less work than the others.
+    contenders: result.contenders.filter(({ contender }) => contender !== 'quern-unread'),
+  }))
   const columns = [...new Set(results.map(({ server }) => server))]
   const parts: string[] = []
   let top = MARGIN

@@ -28,7 +28,8 @@ export function toMarkdown(report: Report): string {
     ]),
     '## Other targets',
     targetsTable(results),
-    ...results.filter(({ verdicts, contenders }) => verdicts.length === 0 && contenders.length === 2).map(formatPair),
+    '## Figures with no target',
+    figuresTable(results),
   ]
   return `${blocks.join('\n\n')}\n`
 }
@@ -60,28 +61,40 @@ function peersTable(results: readonly Result[]): string {
 }
 
 function targetsTable(results: readonly Result[]): string {
-  const servers = [...new Set(results.map(({ server }) => server))]
-  const entries = results.flatMap((result) =>
+  return byServer('Target', results, (result) =>
     result.verdicts
       .filter((verdict) => !isBesidePeer(result, verdict))
-      .map((verdict) => ({
-        result,
-        verdict,
-        title: `\`${result.suite}\`: ${formatTarget(verdict).replace(/^quern /, '')}`,
-      })),
+      .map((verdict) => [formatTarget(verdict).replace(/^quern /, ''), emphasised(formatValue(verdict), !verdict.met)]),
   )
-  const rows = groupBy(entries, ({ title }) => title).map((group) => [
-    group[0].title,
-    ...servers.map((server) => {
-      const verdict = group.find(({ result }) => result.server === server)?.verdict
-      return verdict === undefined ? '' : emphasised(formatValue(verdict), !verdict.met)
-    }),
-  ])
-  return table(['Target', ...servers], rows.sort())
 }
 
-function formatPair({ suite, server, contenders: [first, second] }: Result): string {
-  return `\`${suite}\`, on ${server}: ${second?.contender} takes ${second?.ratio.toFixed(2)} of ${first?.contender}.`
+/** The forms of Quern that no target names, each as a share of its suite's first contender. */
+function figuresTable(results: readonly Result[]): string {
+  return byServer('Figure', results, (result) => {
+    const [first, ...others] = result.contenders
+    const named = result.verdicts.flatMap(({ contender, against }) => [contender, against])
+    if (hasPeers(result)) named.push('quern')
+    return others
+      .filter(({ contender }) => contender.startsWith('quern') && !named.includes(contender))
+      .map(({ contender, ratio }) => [`${contender} against ${first?.contender}`, ratio.toFixed(2)])
+  })
+}
+
+/** A row for each title that a suite gives, and a column for each server. */
+function byServer(
+  heading: string,
+  results: readonly Result[],
+  cellsOf: (result: Result) => [title: string, text: string][],
+): string {
+  const servers = [...new Set(results.map(({ server }) => server))]
+  const cells = results.flatMap((result) =>
+    cellsOf(result).map(([title, text]) => ({ server: result.server, title: `\`${result.suite}\`: ${title}`, text })),
+  )
+  const rows = groupBy(cells, ({ title }) => title).map((group) => [
+    group[0].title,
+    ...servers.map((server) => group.find((cell) => cell.server === server)?.text ?? ''),
+  ])
+  return table([heading, ...servers], rows.sort())
 }
 
 function emphasised(text: string, missed: boolean): string {

@@ -1,4 +1,4 @@
-import { everyLibrary, FASTER_THAN_PEERS } from '../contenders/index.js'
+import { everyLibrary, FASTER_THAN_PEERS, unread } from '../contenders/index.js'
 import { firstPosts } from '../data/rows.js'
 import { type Suite, sized } from '../harness/suite.js'
 import { atMost } from '../harness/targets.js'
@@ -9,8 +9,11 @@ const ROWS = 5000
 export default {
   title: '5,000 rows of 13 columns',
   charted: true,
-  contenders: everyLibrary((client, context) => () => client.posts(sized(ROWS, context))),
-  expected: (_, context) => firstPosts(sized(ROWS, context)),
+  contenders: {
+    ...everyLibrary((client, context) => () => client.posts(sized(ROWS, context))),
+    'quern-unread': unread((context) => `select * from posts where id <= ${sized(ROWS, context)} order by id`),
+  },
+  expected: (_, context, contender) => (contender === 'quern-unread' ? [] : firstPosts(sized(ROWS, context))),
   targets: [
     atMost('quern', 0.8, 'driver', 'sqlite'),
     atMost('quern', 0.3, 'driver', 'postgres'),

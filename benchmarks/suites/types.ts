@@ -1,4 +1,4 @@
-import { quern } from '../contenders/index.js'
+import { quern, unread } from '../contenders/index.js'
 import { COLUMN_TYPES, type ColumnType, createTypedTable } from '../data/column-types.js'
 import { range } from '../data/rows.js'
 import { type Contender, type Context, POOL_SIZE, type Suite, sized } from '../harness/suite.js'
@@ -28,11 +28,7 @@ function contenders(sql: string): Record<string, Contender> {
         () =>
           db.query(sql),
     ),
-    // The server's own share, which no reading of the rows can go below.
-    'quern-unread': quern(({ db }) => async () => {
-      await db.execute(sql)
-      return []
-    }),
+    'quern-unread': unread(() => sql),
   }
 }
 

@@ -3,8 +3,8 @@ import { type Layout, type ResultSink, scan, Token } from '@quern/core/extend'
 import type { Database, Statement } from 'better-sqlite3'
 import { columnOf } from '../rows/decoders.js'
 import { lexical } from '../sql/lexical.js'
+import { type HiddenPatterns, hidePatterns, startWild } from '../sql/patterns.js'
 import type { SchemaWatch } from './schema-watch.js'
-import { Variants } from './variants.js'
 
 const DATA_VERBS = new Set(['select', 'with', 'values', 'insert', 'update', 'delete', 'replace'])
 const BEFORE_BRACKETS = /^(select|from|join|on|using|where|and|or|not|in|as|exists|values|cast|count)$/
@@ -19,8 +19,9 @@ export class PreparedStatement {
   readonly #watch: SchemaWatch
   readonly #returnsRows: boolean
   readonly #readOnly: boolean
-  readonly #variants: Variants<PreparedStatement> | undefined
-  #hasRun = false
+  readonly #patterns: HiddenPatterns | undefined
+  readonly #prepareOther: (sql: string) => PreparedStatement
+  #withHiddenPatterns: PreparedStatement | undefined
   #layout: Layout | undefined
   #signature = ''
   #epoch = -1
@@ -38,19 +39,16 @@ export class PreparedStatement {
     this.onlyData = DATA_VERBS.has(scanned.word(0))
     this.#exact = !(repeatable && this.#readOnly && this.onlyData)
     if (this.#returnsRows) this.#statement.raw(true).safeIntegers(this.#exact)
-    this.#variants = Variants.of(scanned, (text) => {
-      const variant = new PreparedStatement(database, text, watch, builtIn)
-      // A column with no alias is named after its text.
-      return variant.#names() === this.#names() ? variant : undefined
-    })
+    this.#patterns = this.#returnsRows ? hidePatterns(scanned) : undefined
+    this.#prepareOther = (text): PreparedStatement => new PreparedStatement(database, text, watch, builtIn)
   }
 
   /** Runs it to the end. If it fails, the sink has been given nothing. */
   run(values: readonly unknown[], sink: ResultSink): void {
-    const found = this.#hasRun ? this.#variants?.find(values) : undefined
-    this.#hasRun = true
-    if (found === undefined) this.#run(values, sink)
-    else found[0].#run(found[1], sink)
+    const patterns = this.#patterns
+    const hides = patterns !== undefined && this.#layout !== undefined && startWild(patterns, values)
+    const statement = hides ? this.#hidden(patterns.sql) : this
+    statement.#run(values, sink)
   }
 
   #run(values: readonly unknown[], sink: ResultSink): void {
@@ -96,8 +94,15 @@ export class PreparedStatement {
     return this.#layout
   }
 
-  #names(): string {
-    return JSON.stringify(this.#returnsRows ? this.#statement.columns().map(({ name }) => name) : [])
+  /** The same read with its patterns hidden, unless that renames a column that is named after its text. */
+  #hidden(sql: string): PreparedStatement {
+    if (this.#withHiddenPatterns === undefined) {
+      const other = this.#prepareOther(sql)
+      const names = this.#statement.columns().map(({ name }) => name)
+      const same = other.#statement.columns().every(({ name }, at) => name === names[at])
+      this.#withHiddenPatterns = same ? other : this
+    }
+    return this.#withHiddenPatterns
   }
 
   #exactly(): Statement<unknown[], unknown[]> {

@@ -5,6 +5,8 @@ import { QuernError, standardPaging } from '@quern/core/extend'
 export const paging: PagingSyntax = {
   nullsClause: true,
   clause: (paging: Paging) => standardPaging(paging, '-1'),
+  // With the limit outside it, the statement is merged into a query that reads none of its columns.
+  countUpTo: () => ({ before: 'select count(*) from (select 1 from (', after: ') limit @quern_most) quern_page' }),
   // An expression has no declared type, so its value arrives as it is stored.
   exactKey: (column: string): string => `+${column}`,
   captureKey(column, _decoded, stored): Scalar {
