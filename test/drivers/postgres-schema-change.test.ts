@@ -84,6 +84,21 @@ describeTargets(
       expect(await find()).toBe(1)
     })
 
+    it.each([
+      ['alter table ev rename a to c', { c: 1, b: 2 }],
+      ['alter table ev rename a to c; alter table ev rename b to a; alter table ev rename c to b', { b: 1, a: 2 }],
+      ['alter table ev add c date', { a: 1, b: 2, c: null }],
+      ['alter table ev alter a type text', { a: '1', b: 2 }],
+      ['alter table ev alter b type numeric(5, 2)', { a: 1, b: '2.00' }],
+    ])('reads the columns that there are after another connection runs: %s', async (change, expected) => {
+      await t.db.executeScript('create table ev (a integer, b numeric(5, 0)); insert into ev values (1, 2)')
+      await using warm = t.open(ONE)
+      const read = () => warm.querySingle('select * from ev')
+      for (let run = 0; run < 4; run++) expect(await read()).toEqual({ a: 1, b: 2 })
+      await t.db.executeScript(change)
+      for (let run = 0; run < 4; run++) expect(await read()).toEqual(expected)
+    })
+
     it('stays prepared for keys and text', async () => {
       const db = t.open(ONE)
       await db.executeScript('create table ev (id integer, v text)')
