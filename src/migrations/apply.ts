@@ -70,9 +70,9 @@ export async function apply(
       `The migration "${other.name}" stopped halfway, and must be finished before ${script.source} can run.`,
     )
   }
-  if (recordOnly) await ledger.write(finished(script), entry === undefined)
+  if (recordOnly) await ledger.write(finished(script))
   else if (tryBegin === undefined) await runStepwise(job, script, entry, orders.lostStatement)
-  else if (entry === undefined || entry.done === null) await runWhole(job, script, entry)
+  else if (entry === undefined || entry.done === null) await runWhole(job, script)
   else
     throw refusal(
       `${script.source} stopped halfway with no transaction, so it must still start with "-- quern: no-transaction".`,

@@ -21,6 +21,8 @@ export class Ledger {
   readonly #ask: Ask
   readonly #syntax: MigrationSyntax
   #exists: boolean
+  /** The names that have a row. */
+  #stored = new Set<string>()
 
   constructor(ask: Ask, syntax: MigrationSyntax, { name, exists }: MigrationTable) {
     this.table = name
@@ -39,6 +41,7 @@ export class Ledger {
     const entries = rows.map(
       ([name, checksum, done, inDoubt]) => ({ name, checksum, done, inDoubt: inDoubt === 1 }) as Entry,
     )
+    this.#stored = new Set(entries.map(({ name }) => name))
     return new Map(entries.map((entry) => [entry.name, entry]))
   }
 
@@ -52,12 +55,14 @@ export class Ledger {
     this.#exists = true
   }
 
-  /** Adds or replaces an entry, in one statement. */
-  async write({ name, checksum, done, inDoubt }: Entry, isNew: boolean): Promise<void> {
+  /** Adds or replaces an entry, in one statement. Call it after a `read` under the lock. */
+  async write({ name, checksum, done, inDoubt }: Entry): Promise<void> {
+    const isNew = !this.#stored.has(name)
     const sql = isNew
       ? `insert into ${this.table} (name, checksum, applied_at, statements_done, in_doubt) values (@name, @checksum, @at, @done, @doubt)`
       : `update ${this.table} set checksum = @checksum, applied_at = @at, statements_done = @done, in_doubt = @doubt where name = @name`
     await this.#ask(sql, { name, checksum, at: done === null ? new Date() : null, done, doubt: inDoubt ? 1 : 0 })
+    this.#stored.add(name)
   }
 }
 

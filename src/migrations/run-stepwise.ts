@@ -25,30 +25,44 @@ export async function runStepwise(
   const { name, steps } = script
   const first = resumeAt(script, entry, lost)
   const checksums = checksumsOf(steps)
-  const record = (done: number, inDoubt = false): Promise<void> =>
-    ledger.write({ name, checksum: checksums[done] as string, done, inDoubt }, false)
+  const progress: Progress = {
+    autocommits: true,
+    async record(done: number, inDoubt = false): Promise<void> {
+      const shared = runner.inTransaction
+      await ledger.write({ name, checksum: checksums[done] as string, done, inDoubt })
+      if (shared) return
+      progress.autocommits = !runner.inTransaction
+      if (runner.inTransaction) await job.ask('commit')
+    },
+  }
   const replayed = settingsBefore(job, steps, first)
-  await ledger.write({ name, checksum: checksums[first] as string, done: first, inDoubt: false }, entry === undefined)
   await withOwnSettings(job, script, async () => {
     for (const step of replayed) await runStep(runner, step)
-    for (let index = first; index < steps.length; ) index = await advance(job, steps, index, record)
+    await progress.record(first)
+    for (let index = first; index < steps.length; ) index = await advance(job, steps, index, progress)
     if (runner.inTransaction) throw refusal(`${script.source} left a transaction open, so that was rolled back.`)
   })
-  await ledger.write(finished(script), false)
+  await ledger.write(finished(script))
 }
 
-type Recorder = (done: number, inDoubt?: boolean) => Promise<void>
+interface Progress {
+  /** False while the file has turned autocommit off, so that its statements open a transaction, and so does a record. */
+  autocommits: boolean
+  /** Commits with the file's transaction if one is open, and otherwise at once. */
+  record(done: number, inDoubt?: boolean): Promise<void>
+}
 
 /** Runs the statement at an index, and gives the next index. */
-async function advance(job: Job, steps: readonly Step[], index: number, record: Recorder): Promise<number> {
+async function advance(job: Job, steps: readonly Step[], index: number, progress: Progress): Promise<number> {
   const { runner } = job
+  const { record, autocommits } = progress
   const step = steps[index] as Step
   const kind = kindOf(step, runner.dialect)
   const runAndRecord = (): Promise<void> => runStep(runner, step).then(() => record(index + 1))
   if (kind === 'commit') await record(index + 1).then(() => runStep(runner, step))
-  else if (kind === 'rows' && !runner.inTransaction) await runner.atomically(runAndRecord)
+  else if (kind === 'rows' && autocommits && !runner.inTransaction) await runner.atomically(runAndRecord)
   else if (kind === 'rows' || kind === 'begin' || kind === 'setting') await runAndRecord()
-  else return await runInDoubt(job, steps, index, record)
+  else return await runInDoubt(job, steps, index, progress)
   return index + 1
 }
 
@@ -56,7 +70,7 @@ async function runInDoubt(
   { runner, ask }: Job,
   steps: readonly Step[],
   first: number,
-  record: Recorder,
+  { record }: Progress,
 ): Promise<number> {
   // While tables are locked no other can be written, so all up to the unlocking count as one statement.
   const locks = kindOf(steps[first] as Step, runner.dialect) === 'lock'

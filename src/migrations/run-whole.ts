@@ -1,4 +1,3 @@
-import type { Entry } from './ledger.js'
 import { finished } from './ledger.js'
 import type { Script } from './migration.js'
 import { refusal } from './migration.js'
@@ -6,7 +5,7 @@ import type { Job } from './statements.js'
 import { kindOf, runStep, withOwnSettings } from './statements.js'
 
 /** Runs a migration in the open transaction, which also takes its entry. */
-export async function runWhole(job: Job, script: Script, entry: Entry | undefined): Promise<void> {
+export async function runWhole(job: Job, script: Script): Promise<void> {
   const { runner, ledger } = job
   await withOwnSettings(job, script, async () => {
     for (const step of script.steps) {
@@ -21,5 +20,5 @@ export async function runWhole(job: Job, script: Script, entry: Entry | undefine
       }
     }
   })
-  await ledger.write(finished(script), entry === undefined)
+  await ledger.write(finished(script))
 }
