@@ -42,7 +42,9 @@ export class Ledger {
       ([name, checksum, done, inDoubt]) => ({ name, checksum, done, inDoubt: inDoubt === 1 }) as Entry,
     )
     this.#stored = new Set(entries.map(({ name }) => name))
-    return new Map(entries.map((entry) => [entry.name, entry]))
+    // A file whose first statement failed has done nothing, and may be renamed or removed like any that is new.
+    const begun = entries.filter(({ done, inDoubt }) => done !== 0 || inDoubt)
+    return new Map(begun.map((entry) => [entry.name, entry]))
   }
 
   /** Makes the table if there is none. Call it under the lock. */

@@ -31,6 +31,13 @@ describeTargets(
       expect(await run(file('log', 'create table other (n integer)'))).toEqual({ applied: ['1'] })
       expect(await logged()).toEqual([1, 2])
     })
+
+    it('counts as new when its first statement has failed', async () => {
+      const { runAll } = await setUp()
+      await rejection(runAll({ '2.sql': `${STEPWISE}nonsense` }), 'DATABASE')
+      expect(await runAll({ '1.sql': LOG })).toEqual({ applied: ['1'] })
+      expect(await runAll({ '1.sql': LOG, '2.sql': 'delete from log' })).toEqual({ applied: ['2'] })
+    })
   },
   ['postgres', 'mysql', 'sqlite'],
 )
