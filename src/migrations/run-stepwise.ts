@@ -4,7 +4,7 @@ import { finished } from './ledger.js'
 import type { Script, Step } from './migration.js'
 import { refusal } from './migration.js'
 import type { LostStatement } from './resume.js'
-import { checksumsOf, resumeAt, settingsBefore } from './resume.js'
+import { checksumsOf, resumeAt, retryAt, settingsBefore } from './resume.js'
 import type { Job } from './statements.js'
 import { kindOf, runStep, withOwnSettings } from './statements.js'
 
@@ -66,12 +66,8 @@ async function advance(job: Job, steps: readonly Step[], index: number, progress
   return index + 1
 }
 
-async function runInDoubt(
-  { runner, ask }: Job,
-  steps: readonly Step[],
-  first: number,
-  { record }: Progress,
-): Promise<number> {
+async function runInDoubt(job: Job, steps: readonly Step[], first: number, { record }: Progress): Promise<number> {
+  const { runner, ask } = job
   // While tables are locked no other can be written, so all up to the unlocking count as one statement.
   const locks = kindOf(steps[first] as Step, runner.dialect) === 'lock'
   const unlock = locks ? steps.findIndex((step, at) => at > first && kindOf(step, runner.dialect) === 'unlock') : first
@@ -85,7 +81,7 @@ async function runInDoubt(
     // A file's own transaction takes its records with it, unless the statement committed it before failing.
     if (runner.inTransaction) throw error
     if (locks) await ask('unlock tables')
-    await record(index)
+    await record(retryAt(job, steps, index))
     throw error
   }
   if (locks && unlock === -1) await ask('unlock tables')

@@ -7,6 +7,9 @@ const BEGINS = /^(?:begin|start\s+transaction)(?:\s+(?:transaction|tran|work|def
 const COMMITS = /^(?:commit|end)(?:\s+(?:transaction|tran|work))?$/i
 const ROWS = new Set(['insert', 'update', 'delete', 'replace', 'merge', 'with', 'select'])
 const SETTINGS = new Set(['set', 'use', 'pragma'])
+/** After SET, these do more than change the session. `SET STATEMENT … FOR` runs any statement. */
+const NO_SETTINGS = new Set(['password', 'statement'])
+const SETS_BY_FUNCTION = /^select\s+(?:pg_catalog\.)?set_config\s*\([^()]*\)$/i
 
 /** What a statement does, as far as running a migration needs to know. */
 export type StepKind = 'begin' | 'commit' | 'lock' | 'unlock' | 'rows' | 'setting' | 'other'
@@ -22,7 +25,8 @@ export function kindOf({ sql }: Step, { lexical }: Dialect): StepKind {
   while (first < sql.count && sql.kind(first) !== Token.Word) first++
   const verb = sql.word(first)
   if ((verb === 'lock' || verb === 'unlock') && sql.word(first + 1) === 'tables') return verb
-  return ROWS.has(verb) ? 'rows' : SETTINGS.has(verb) && sql.word(first + 1) !== 'password' ? 'setting' : 'other'
+  if (SETS_BY_FUNCTION.test(sql.text)) return 'setting'
+  return ROWS.has(verb) ? 'rows' : SETTINGS.has(verb) && !NO_SETTINGS.has(sql.word(first + 1)) ? 'setting' : 'other'
 }
 
 /** Sends a statement as it is written. A failure names its file and line. */

@@ -38,6 +38,58 @@ describeTargets(
       expect(await runAll({ '1.sql': LOG })).toEqual({ applied: ['1'] })
       expect(await runAll({ '1.sql': LOG, '2.sql': 'delete from log' })).toEqual({ applied: ['2'] })
     })
+
+    it.runIf(t.is('mysql'))('does not take SET STATEMENT for a setting to make again', async ({ skip }) => {
+      const { db, run, logged } = await setUp()
+      if (!/mariadb/i.test(await db.executeScalar('select version()'))) skip()
+      const done = `${LOG} insert into log values (1); set statement max_statement_time = 60 for update log set n = n + 1;`
+      await rejection(run(`${done} nonsense`), 'DATABASE')
+      await run(done)
+      expect(await logged()).toEqual([2])
+    })
+
+    it.runIf(t.is('mysql')).each([
+      ['set @a = (select 5); set @b = @a', ''],
+      ['select 4, 5 into @a, @b', ''],
+      ['set @b = (select 4)', 'set @b = @b + 1;'],
+    ])('does not go on with a NULL for the variable of "%s"', async (done, next) => {
+      const { run, logged } = await setUp()
+      await rejection(run(`${LOG} ${done}; nonsense`), 'DATABASE')
+      const refused = await rejection(run(`${LOG} ${done}; ${next} insert into log values (@b)`), 'MIGRATION')
+      expect(refused.message).toContain('@b')
+      await run(`${LOG} ${done}; select 1, 5 into @a, @b; insert into log values (@b)`)
+      expect(await logged()).toEqual([5])
+    })
+
+    it("does not go on with another statement's generated key", async () => {
+      const { run, logged } = await setUp()
+      const key = t.pick({ postgres: 'lastval()', mysql: 'last_insert_id()', default: 'last_insert_rowid()' })
+      const done = `${LOG} create table p (id ${t.is('sqlite') ? 'integer' : 'serial'} primary key, n integer); insert into p (n) values (0);`
+      await rejection(run(`${done} insert into nowhere values (${key})`), 'DATABASE')
+      expect((await rejection(run(`${done} insert into log values (${key})`), 'MIGRATION')).message).toContain('key')
+      await run(`${done} insert into p (n) values (0); insert into log values (${key})`)
+      expect(await logged()).toEqual([2])
+    })
+
+    it.runIf(!t.is('sqlite'))('makes a setting again that a function made', async () => {
+      const { run, logged } = await setUp()
+      const [set, read] = t.pick({
+        postgres: ["select pg_catalog.set_config('app.n', '7', false)", "current_setting('app.n', true)::integer"],
+        default: ['set div_precision_increment = greatest(7, 0)', '@@div_precision_increment'],
+      })
+      await rejection(run(`${LOG} ${set}; nonsense`), 'DATABASE')
+      await run(`${LOG} ${set}; insert into log values (${read})`)
+      expect(await logged()).toEqual([7])
+    })
+
+    it.runIf(t.is('mysql'))('lets the text of a prepared statement be mended', async () => {
+      const { run, logged } = await setUp()
+      const file = (sql) => `${LOG} set @s = (select '${sql}'); prepare s from @s; execute s; deallocate prepare s`
+      await rejection(run(file('nonsense')), 'DATABASE')
+      await rejection(run(file('alter table log add n integer')), 'DATABASE')
+      await run(file('insert into log values (1)'))
+      expect(await logged()).toEqual([1])
+    })
   },
   ['postgres', 'mysql', 'sqlite'],
 )
