@@ -24,7 +24,9 @@ export function kindOf({ sql }: Step, { lexical }: Dialect): StepKind {
   let first = 0
   while (first < sql.count && sql.kind(first) !== Token.Word) first++
   const verb = sql.word(first)
-  if ((verb === 'lock' || verb === 'unlock') && sql.word(first + 1) === 'tables') return verb
+  // A LOCK with neither word ends with its transaction, and keeps no other table from being written.
+  if (verb === 'lock' && sql.findTopLevel(['read', 'write']) !== -1) return verb
+  if (verb === 'unlock' && sql.word(first + 1).startsWith('table')) return verb
   if (SETS_BY_FUNCTION.test(sql.text)) return 'setting'
   return ROWS.has(verb) ? 'rows' : SETTINGS.has(verb) && !NO_SETTINGS.has(sql.word(first + 1)) ? 'setting' : 'other'
 }

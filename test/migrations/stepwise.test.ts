@@ -90,6 +90,12 @@ describeTargets(
       await run(file('insert into log values (1)'))
       expect(await logged()).toEqual([1])
     })
+
+    it.runIf(t.is('mysql'))('may lock one table', async () => {
+      const { run, logged } = await setUp()
+      await run(`${LOG} lock table log write; insert into log values (1); unlock table; insert into log values (2)`)
+      expect(await logged()).toEqual([1, 2])
+    })
   },
   ['postgres', 'mysql', 'sqlite'],
 )
