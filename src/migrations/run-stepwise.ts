@@ -9,7 +9,7 @@ import type { Job } from './statements.js'
 import { kindOf, runStep, withOwnSettings } from './statements.js'
 
 /** After these, nobody knows whether the statement took effect. */
-const UNKNOWN = ['CONNECTION', 'COMMIT_UNKNOWN', 'TIMEOUT', 'CANCELLED']
+const UNKNOWN = ['CONNECTION', 'COMMIT_UNKNOWN', 'CANCELLED']
 
 /**
  * Runs a migration a statement at a time, and records each. One that only changes rows shares a transaction with its
@@ -80,8 +80,12 @@ async function runInDoubt(job: Job, steps: readonly Step[], first: number, { rec
     if (UNKNOWN.includes((error as QuernError).code)) throw error
     // A file's own transaction takes its records with it, unless the statement committed it before failing.
     if (runner.inTransaction) throw error
-    if (locks) await ask('unlock tables')
-    await record(retryAt(job, steps, index))
+    try {
+      if (locks) await ask('unlock tables')
+      await record(retryAt(job, steps, index))
+    } catch {
+      // The statement stays in doubt. So it does after the caller's own time limit, past which nothing more is sent.
+    }
     throw error
   }
   if (locks && unlock === -1) await ask('unlock tables')

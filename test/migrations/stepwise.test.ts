@@ -1,4 +1,4 @@
-import { migrate } from 'quern'
+import { connect, migrate } from 'quern'
 import { expect, it } from 'vitest'
 import { rejection } from '../support/failure.js'
 import { describeTargets } from '../support/targets.js'
@@ -95,6 +95,28 @@ describeTargets(
       const { run, logged } = await setUp()
       await run(`${LOG} lock table log write; insert into log values (1); unlock table; insert into log values (2)`)
       expect(await logged()).toEqual([1, 2])
+    })
+
+    it.runIf(!t.is('sqlite'))('goes on unasked after the server gave up waiting for a lock', async () => {
+      const { db, url, run } = await setUp()
+      await db.executeScript(LOG)
+      await using other = connect(url)
+      const limit = t.pick({ postgres: 'lock_timeout', default: 'lock_wait_timeout' })
+      const file = `set ${limit} = 1; alter table log add m integer`
+      await other.transaction(async (tx) => {
+        await tx.query('select n from log')
+        await rejection(run(file), 'TIMEOUT')
+      })
+      expect(await run(file)).toEqual({ applied: ['1'] })
+    })
+
+    it.runIf(!t.is('sqlite'))("leaves a statement in doubt when the caller's time runs out", async () => {
+      const { runAll } = await setUp()
+      const files = {
+        '1.sql': STEPWISE + t.pick({ postgres: 'do $$ begin perform pg_sleep(9); end $$', default: 'do sleep(9)' }),
+      }
+      await rejection(runAll(files, { timeoutMs: 1500 }), 'TIMEOUT')
+      expect((await rejection(runAll(files), 'MIGRATION')).message).toContain('unknown')
     })
   },
   ['postgres', 'mysql', 'sqlite'],
