@@ -46,12 +46,10 @@ export async function apply(
   const { ask, ledger } = job
   const recordOnly = orders.baseline.has(script.name)
   const tryBegin = script.transaction || recordOnly ? syntax.tryBegin : undefined
-  const guard =
-    tryBegin &&
-    (await syntax.prepare?.(
-      ask,
-      script.steps.map(({ sql }) => sql),
-    ))
+  const guard = await syntax.prepare?.(
+    ask,
+    script.steps.map(({ sql }) => sql),
+  )
   if (guard !== undefined) cleanups.push((tidy) => guard.end(tidy))
   if (tryBegin === undefined) {
     await untilTrue(() => syntax.tryLock(ask, ledger.table))
@@ -71,7 +69,7 @@ export async function apply(
     )
   }
   if (recordOnly) await ledger.write(finished(script))
-  else if (tryBegin === undefined) await runStepwise(job, script, entry, orders.lostStatement)
+  else if (tryBegin === undefined) await runStepwise(job, script, entry, orders.lostStatement, guard)
   else if (entry === undefined || entry.done === null) await runWhole(job, script)
   else
     throw refusal(

@@ -1,4 +1,5 @@
-import type { QuernError } from '@quern/core/extend'
+import type { MigrationGuard, QuernError } from '@quern/core/extend'
+import { inSource } from '@quern/core/extend'
 import type { Entry } from './ledger.js'
 import { finished } from './ledger.js'
 import type { Script, Step } from './migration.js'
@@ -20,6 +21,7 @@ export async function runStepwise(
   script: Script,
   entry: Entry | undefined,
   lost: LostStatement | undefined,
+  guard: MigrationGuard | undefined,
 ): Promise<void> {
   const { runner, ledger } = job
   const { name, steps } = script
@@ -41,6 +43,7 @@ export async function runStepwise(
     await progress.record(first)
     for (let index = first; index < steps.length; ) index = await advance(job, steps, index, progress)
     if (runner.inTransaction) throw refusal(`${script.source} left a transaction open, so that was rolled back.`)
+    await guard?.check().catch((error: unknown) => Promise.reject(inSource(error, script.source)))
   })
   await ledger.write(finished(script))
 }

@@ -118,6 +118,17 @@ describeTargets(
       await rejection(runAll(files, { timeoutMs: 1500 }), 'TIMEOUT')
       expect((await rejection(runAll(files), 'MIGRATION')).message).toContain('unknown')
     })
+
+    it.runIf(t.is('sqlite'))('rebuilds a table without losing its children, and checks the keys', async () => {
+      const { db, run, logged } = await setUp()
+      await db.executeScript(`create table p (id integer primary key); insert into p values (1), (2);
+        create table log (n integer references p on delete cascade); insert into log values (1), (2)`)
+      const file =
+        'create table q (id integer primary key); insert into q values (1); drop table p; alter table q rename to p;'
+      await rejection(run(file), 'FOREIGN_KEY_VIOLATION')
+      await run(`${file} insert into p values (2)`)
+      expect([await logged(), await db.executeScalar('pragma foreign_keys')]).toEqual([[1, 2], 1])
+    })
   },
   ['postgres', 'mysql', 'sqlite'],
 )

@@ -26,14 +26,14 @@ export interface MigrationSyntax {
   /** Takes the lock for the session, unless another has it. */
   tryLock(ask: Ask, table: string): Promise<boolean>
   unlock(ask: Ask, table: string): Promise<void>
-  /** Readies the connection for a transaction of these statements, before it begins. */
+  /** Readies the connection for a migration of these statements, before any transaction begins. */
   prepare?(ask: Ask, statements: readonly ScannedSql[]): Promise<MigrationGuard | undefined>
 }
 
 /** What has to follow `MigrationSyntax.prepare`. */
 export interface MigrationGuard {
-  /** Called before the commit. Throws to prevent it. */
+  /** Called before the migration is committed or recorded as done. Throws to prevent that. */
   check(): Promise<void>
-  /** Called once the transaction has ended, either way. */
+  /** Called once the migration has ended, either way. */
   end(ask: Ask): Promise<void>
 }
