@@ -129,6 +129,17 @@ describeTargets(
       await run(`${file} insert into p values (2)`)
       expect([await logged(), await db.executeScalar('pragma foreign_keys')]).toEqual([[1, 2], 1])
     })
+
+    it.runIf(t.is('postgres'))('is not done while the index that it builds is invalid', async () => {
+      const { db, run } = await setUp()
+      const file = `${LOG} insert into log values (1), (1);
+        create unique index concurrently if not exists "By n" on public."log" using btree (n)`
+      await rejection(run(file), 'UNIQUE_VIOLATION')
+      await db.execute('delete from log')
+      expect((await rejection(run(file), 'MIGRATION')).message).toContain('reindex index concurrently "By n"')
+      await db.executeScript('reindex index concurrently "By n"')
+      expect(await run(file)).toEqual({ applied: ['1'] })
+    })
   },
   ['postgres', 'mysql', 'sqlite'],
 )
