@@ -259,6 +259,17 @@ describeTargets(
       expect(await migrate(db, await files(''))).toEqual({ applied: ['2', '3'] })
       expect(await logged(db)).toEqual([1])
     })
+
+    it('does not run an applied file again under a new name', async () => {
+      const { db } = await emptyDatabase(t)
+      await migrate(db, await filesOf({ '1.sql': LOG, '2_a.sql': put(1), '3.sql': '' }))
+      const renamed = await filesOf({ '1.sql': LOG, '4_a.sql': put(1), '5.sql': '' })
+      expect((await rejection(migrate(db, renamed), 'MIGRATION')).message).toMatch(
+        /4_a\.sql has the same text as "2_a"/,
+      )
+      expect(await migrate(db, renamed, { baseline: '4_a' })).toEqual({ applied: ['5'] })
+      expect(await logged(db)).toEqual([1])
+    })
   },
   ['postgres', 'mysql', 'sqlite'],
 )
