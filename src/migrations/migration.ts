@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import type { SqlFiles } from '@quern/builder'
 import type { Dialect, ScannedSql } from '@quern/core/extend'
 import { inSource, positionOf, QuernError, STATEMENT, scan, splitScript } from '@quern/core/extend'
-import { compareNames, findFlywayOther, readName } from './names.js'
+import { compareNames, findFlywayOther, isPairedUndo, readName } from './names.js'
 import { forwards } from './sections.js'
 
 const LONGEST_NAME = 255
@@ -42,6 +42,7 @@ export function migrationsOf(files: SqlFiles, dialect: Dialect): Migration[] {
       throw refusal(`${other}.sql and ${file}.sql would both be the migration "${read.name}". Remove one.`)
     versions.set(read.name, byDialect.set(read.dialect, file))
   }
+  for (const name of versions.keys()) if (isPairedUndo(name, versions)) versions.delete(name)
   const foreign = findFlywayOther([...versions.keys()])
   if (foreign !== undefined)
     throw refusal(`${foreign}.sql is a callback or baseline of Flyway, not a migration. Leave it out of the glob.`)

@@ -2,7 +2,8 @@ import { SYNTAXES } from '../dialect-names.js'
 
 /** The file that Prisma and others keep in a folder named for the migration. */
 const IN_FOLDER = /\/(?:migration|up)$/i
-const UNDO = /[./](?:down|DOWN|Down)$|(?:^|\/)U\d[\d._]*(?:__[^/]*)?$/
+const UNDO = /[./](?:down|DOWN|Down)$|\.rollback$|(?:^|\/)(?:U\d[\d._]*(?:__[^/]*)?|\d+\.undo(?:\.[^/]*)?)$/
+const PAIRED_UNDO = /(?<=[-_])down$/
 const FLYWAY_VERSION = /(?:^|\/)V(\d+(?:[._]\d+)*)(?:__[^/]*)?$/
 const REPEATABLE = /(?:^|\/)R__[^/]*$/
 const FLYWAY_OTHER = /(?:^|\/)(?:B\d[\d._]*__|(?:before|after)[A-Z]\w*$|createSchema$)/
@@ -26,6 +27,11 @@ export function readName(file: string, own: string): FileName | undefined {
     name = name.slice(0, -suffix.length - 1)
   }
   return UNDO.test(name) ? undefined : { name: name.replace(IN_FOLDER, ''), dialect }
+}
+
+/** Whether it is the `-down` of an `-up`. By itself, such a name may as well be `003_scale_down`. */
+export function isPairedUndo(name: string, names: ReadonlyMap<string, unknown>): boolean {
+  return PAIRED_UNDO.test(name) && names.has(name.replace(PAIRED_UNDO, 'up'))
 }
 
 /** Whether it is one of Flyway's that run last, and again whenever they change. */

@@ -1,7 +1,10 @@
 import { QuernError } from '@quern/core/extend'
 
-/** The lines by which dbmate, goose, sql-migrate and node-pg-migrate divide a file. */
-const SECTION = /^\s*--\s*(?:migrate:(up|down)\b|\+(?:goose|migrate)\s+(up|down)\b|(up|down) migration\s*$)/i
+/** The lines by which dbmate, goose, sql-migrate, node-pg-migrate and Play divide a file. */
+const SECTION =
+  /^\s*(?:#\s*)?--[\s-]*(?:migrate:(up|down)\b|\+(?:goose|migrate)\s+(up|down)\b|(up|down) migration\s*$|!(up|down)s\b)/i
+/** Those by which tern and MyBatis start the undo section. */
+const UNDO_SECTION = /^\s*--[\s-]*(?:create above \/ drop below|\/\/\s*@undo\b)/i
 const NO_TRANSACTION =
   /^\s*--\s*(?:migrate:up\b.*\btransaction:false|\+goose\s+no transaction|\+migrate\s+up\s+notransaction)/i
 const DIRECTIVE = /^\s*--\s*quern\s*:(.*)$/i
@@ -23,6 +26,7 @@ export function forwards(text: string, source: string): Forwards {
   const lines = text.split('\n').map((line, index) => {
     const section = SECTION.exec(line)
     if (section !== null) undoing = section.slice(1).some((word) => word?.toLowerCase() === 'down')
+    undoing ||= UNDO_SECTION.test(line)
     if (NO_TRANSACTION.test(line)) transaction = false
     if (undoing) return ''
     const directive = DIRECTIVE.exec(line)?.[1]?.trim().toLowerCase()

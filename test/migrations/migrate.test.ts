@@ -173,6 +173,16 @@ describeTargets(
           },
           ['1_log', '2_a'],
         ],
+        ['Postgrator', { '1.do.log.sql': LOG + put(1) + put(2), '1.undo.log.sql': DROP }, ['1.do.log']],
+        ['yoyo', { '1.log.sql': LOG + put(1) + put(2), '1.log.rollback.sql': DROP }, ['1.log']],
+        [
+          'db-migrate',
+          { '1-log-up.sql': LOG + put(1), '1-log-down.sql': DROP, '2-scale-down.sql': put(2) },
+          ['1-log-up', '2-scale-down'],
+        ],
+        ['tern', { '1.sql': `${LOG + put(1) + put(2)}\n---- create above / drop below ----\n${DROP}` }, ['1']],
+        ['MyBatis', { '1.sql': `-- // log\n${LOG + put(1) + put(2)}\n-- //@UNDO\n${DROP}` }, ['1']],
+        ['Play', { '1.sql': `-- !Ups\n${LOG + put(1) + put(2)}\n# --- !Downs\n${DROP}` }, ['1']],
         [
           'Prisma',
           {
