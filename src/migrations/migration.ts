@@ -62,7 +62,7 @@ export function migrationsOf(files: SqlFiles, dialect: Dialect): Migration[] {
 /** Divides a migration. Whatever is wrong with its text is found here, before anything runs. */
 export function scriptOf(migration: Migration, dialect: Dialect): Script {
   const { source } = migration
-  const { text, transaction } = forwards(migration.text, source)
+  const { text, transaction } = forwards(migration.text, source, Boolean(dialect.lexical.batches))
   try {
     const steps = splitScript(text, dialect).map(({ text: sql, data, offset }) => ({
       sql: scan(sql, dialect.lexical),

@@ -10,6 +10,8 @@ const NO_TRANSACTION =
 const DIRECTIVE = /^\s*--\s*quern\s*:(.*)$/i
 /** Drizzle's divider, which MySQL does not take for a comment. */
 const BREAKPOINT = /--> statement-breakpoint\s*$/
+/** A line that ends a statement, which then needs no `;` of its own. */
+const DIVIDER = /^\s*(?:--> statement-breakpoint|--\s*\+(?:goose|migrate)\s+statementend)\s*$/i
 
 /** A migration's file as it is to be run. */
 export interface Forwards {
@@ -18,8 +20,8 @@ export interface Forwards {
   readonly transaction: boolean
 }
 
-/** Leaves out a file's undo sections, and reads whether it wants a transaction. */
-export function forwards(text: string, source: string): Forwards {
+/** Leaves out a file's undo sections, and reads whether it wants a transaction. `batches` says that GO divides it. */
+export function forwards(text: string, source: string, batches: boolean): Forwards {
   let undoing = false
   let transaction = true
   let started = false
@@ -36,7 +38,7 @@ export function forwards(text: string, source: string): Forwards {
     }
     transaction &&= directive === undefined
     started ||= !/^\s*(?:--|$)/.test(line)
-    return line.replace(BREAKPOINT, '')
+    return DIVIDER.test(line) ? (batches ? 'GO' : ';') : line.replace(BREAKPOINT, ';')
   })
   return { text: lines.join('\n'), transaction }
 }

@@ -280,6 +280,18 @@ describeTargets(
       expect(await migrate(db, renamed, { baseline: '4_a' })).toEqual({ applied: ['5'] })
       expect(await logged(db)).toEqual([1])
     })
+
+    it("ends a statement at another tool's divider", async () => {
+      const { db } = await emptyDatabase(t)
+      const bare = (n) => put(n).slice(0, -1)
+      const files = {
+        '1.sql': `-- +goose Up\n${LOG}\n-- +goose StatementBegin\n${bare(1)}\n-- +goose StatementEnd\n${put(2)}`,
+        '2.sql': `${bare(3)}\n--> statement-breakpoint\n${bare(4)}--> statement-breakpoint\n${put(5)}`,
+        '3.sql': `/*\n${put(6)}\n--> statement-breakpoint\n${put(7)}\n*/`,
+      }
+      await migrate(db, await filesOf(files))
+      expect(await logged(db)).toEqual([1, 2, 3, 4, 5])
+    })
   },
   ['postgres', 'mysql', 'sqlite'],
 )

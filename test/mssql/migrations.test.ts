@@ -54,3 +54,12 @@ it("holds the session's lock for a file with no transaction, and marks each batc
   expect(sent).toContain("sp_getapplock 'Session'")
   expect(steps).toEqual(['insert', 'update', '--', 'update', 'update', 'sp_releaseapplock'])
 })
+
+it("ends a batch at another tool's divider", async () => {
+  const sent = listen()
+  await migrate(
+    wire.db,
+    await filesOf({ '1.sql': 'create table t (id int);\n--> statement-breakpoint\ncreate view v as select id from t' }),
+  )
+  expect(sent).toEqual(expect.arrayContaining(['create table t', 'create view']))
+})
