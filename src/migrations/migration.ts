@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto'
 import type { SqlFiles } from '@quern/builder'
 import type { Dialect, ScannedSql } from '@quern/core/extend'
 import { inSource, positionOf, QuernError, STATEMENT, scan, splitScript } from '@quern/core/extend'
-import { compareNames, findFlywayOther, isPairedUndo, readName } from './names.js'
+import { compareNames, findFlywayOther, findSynonym, isPairedUndo, readName } from './names.js'
 import { forwards } from './sections.js'
 
 const LONGEST_NAME = 255
@@ -46,6 +46,12 @@ export function migrationsOf(files: SqlFiles, dialect: Dialect): Migration[] {
   const foreign = findFlywayOther([...versions.keys()])
   if (foreign !== undefined)
     throw refusal(`${foreign}.sql is a callback or baseline of Flyway, not a migration. Leave it out of the glob.`)
+  const misnamed = findSynonym([...versions.keys()])
+  if (misnamed !== undefined) {
+    throw refusal(
+      `"${misnamed.name}" would run on every database, as a migration of its own. For one dialect, end its name with .${misnamed.dialect}.sql.`,
+    )
+  }
   return [...versions.keys()].sort(compareNames).map((name) => {
     const file = versions.get(name)?.get(own) ?? versions.get(name)?.get('')
     if (file === undefined)

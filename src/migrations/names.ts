@@ -44,6 +44,19 @@ export function findFlywayOther(names: readonly string[]): string | undefined {
   return names.some((name) => FLYWAY_VERSION.test(name)) ? names.find((name) => FLYWAY_OTHER.test(name)) : undefined
 }
 
+/** The first name that is meant for one dialect's version of another, but has a synonym of that dialect as its suffix. */
+export function findSynonym(names: readonly string[]): FileName | undefined {
+  const stemOf = (name: string): string => name.slice(0, name.lastIndexOf('.'))
+  for (const name of names) {
+    const suffix = suffixOf(name)
+    const [dialect] = Object.entries(SYNTAXES).find(([, { schemes }]) => schemes.includes(suffix)) ?? []
+    if (dialect === undefined) continue
+    const stem = stemOf(name)
+    if (names.some((other) => other === stem || (other !== name && stemOf(other) === stem))) return { name, dialect }
+  }
+  return undefined
+}
+
 /** The order of migrations: by name, with digits compared as numbers, whatever the locale. */
 export function compareNames(a: string, b: string): number {
   if (isRepeatable(a) !== isRepeatable(b)) return isRepeatable(a) ? 1 : -1

@@ -292,6 +292,11 @@ describeTargets(
       await migrate(db, await filesOf(files))
       expect(await logged(db)).toEqual([1, 2, 3, 4, 5])
     })
+
+    it("refuses a dialect's file that would run beside the common one", async () => {
+      const files = await filesOf({ '1.sql': LOG, '1.mariadb.up.sql': LOG })
+      expect((await rejection(migrate(t.db, files, { dryRun: true }), 'MIGRATION')).message).toContain('.mysql.sql')
+    })
   },
   ['postgres', 'mysql', 'sqlite'],
 )
