@@ -1,8 +1,11 @@
+import { QuernError } from '@quern/core/extend'
 import { finished } from './ledger.js'
 import type { Script } from './migration.js'
 import { refusal } from './migration.js'
 import type { Job } from './statements.js'
 import { kindOf, runStep, withOwnSettings } from './statements.js'
+
+const WANTS_NO_TRANSACTION = /\b(?:cannot|not allowed)\b.* (?:inside|within) (?:[\w-]+ ){1,2}transaction/i
 
 /** Runs a migration in the open transaction, which also takes its entry. */
 export async function runWhole(job: Job, script: Script): Promise<void> {
@@ -12,7 +15,7 @@ export async function runWhole(job: Job, script: Script): Promise<void> {
       // Files for other tools often open and commit a transaction of their own. This one serves in its place.
       const kind = kindOf(step, runner.dialect)
       if (kind === 'begin' || kind === 'commit') continue
-      await runStep(runner, step)
+      await runStep(runner, step).catch(advise)
       if (!runner.inTransaction) {
         throw refusal(
           `The statement at ${step.where()} ended the migration's transaction, so it may be partly applied. Start the file with "-- quern: no-transaction".`,
@@ -21,4 +24,11 @@ export async function runWhole(job: Job, script: Script): Promise<void> {
     }
   })
   await ledger.write(finished(script))
+}
+
+/** Other tools run such a file with no transaction unasked, so it has no line that says so. */
+function advise(error: unknown): never {
+  if (error instanceof QuernError && WANTS_NO_TRANSACTION.test(error.message))
+    error.message += '. Start the file with "-- quern: no-transaction".'
+  throw error
 }

@@ -297,6 +297,12 @@ describeTargets(
       const files = await filesOf({ '1.sql': LOG, '1.mariadb.up.sql': LOG })
       expect((await rejection(migrate(t.db, files, { dryRun: true }), 'MIGRATION')).message).toContain('.mysql.sql')
     })
+
+    it.runIf(!t.is('mysql'))('says what to do about a statement that no transaction can hold', async () => {
+      const { db } = await emptyDatabase(t)
+      const error = await rejection(migrate(db, await filesOf({ '1.sql': 'vacuum' })), 'DATABASE')
+      expect(error.message).toContain('-- quern: no-transaction')
+    })
   },
   ['postgres', 'mysql', 'sqlite'],
 )
