@@ -30,7 +30,7 @@ export function forwards(text: string, source: string, batches: boolean): Forwar
     if (section !== null) undoing = section.slice(1).some((word) => word?.toLowerCase() === 'down')
     undoing ||= UNDO_SECTION.test(line)
     if (NO_TRANSACTION.test(line)) transaction = false
-    if (undoing) return ''
+    if (undoing || section !== null) return ''
     const directive = DIRECTIVE.exec(line)?.[1]?.trim().toLowerCase()
     if (directive !== undefined && (started || directive !== 'no-transaction')) {
       const message = `Line ${index + 1} of ${source} is not understood. The one directive is "-- quern: no-transaction", before any statement.`

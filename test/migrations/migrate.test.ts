@@ -182,7 +182,7 @@ describeTargets(
         ],
         ['tern', { '1.sql': `${LOG + put(1) + put(2)}\n---- create above / drop below ----\n${DROP}` }, ['1']],
         ['MyBatis', { '1.sql': `-- // log\n${LOG + put(1) + put(2)}\n-- //@UNDO\n${DROP}` }, ['1']],
-        ['Play', { '1.sql': `-- !Ups\n${LOG + put(1) + put(2)}\n# --- !Downs\n${DROP}` }, ['1']],
+        ['Play', { '1.sql': `# --- !Ups\n${LOG + put(1) + put(2)}\n# --- !Downs\n${DROP}` }, ['1']],
         [
           'Prisma',
           {
