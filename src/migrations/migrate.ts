@@ -51,6 +51,12 @@ export async function migrate(
     )
     if (options.dryRun) return { pending: scripts.map(({ name }) => name).filter((name) => !orders.baseline.has(name)) }
 
+    const loose = scripts.find(({ transaction }) => !transaction)
+    if (loose !== undefined && (await withRunner(limits, async ({ pooled }) => pooled))) {
+      const message = `${loose.source} has no transaction, and behind a pooler such as PgBouncer only a transaction can hold the lock. Migrate with the server's own address.`
+      throw new QuernError('UNSUPPORTED', message)
+    }
+
     const applied: string[] = []
     for (const script of scripts) {
       const ran = await tidily(connection, (cleanups) =>

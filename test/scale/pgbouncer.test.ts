@@ -1,5 +1,6 @@
-import { column, connect, createTenants, entity, repository } from 'quern'
+import { column, connect, createTenants, entity, migrate, repository } from 'quern'
 import { afterAll, beforeAll, describe, expect, it, vi } from 'vitest'
+import { filesOf } from '../migrations/folder.js'
 import { rejection } from '../support/failure.js'
 import { targets } from '../support/targets.js'
 import { startPgBouncer } from './pgbouncer.js'
@@ -94,6 +95,28 @@ describe.runIf(target !== undefined && canRun('pgbouncer', 'PgBouncer'))('behind
       if (outcome.status === 'fulfilled') expect(outcome.value).toBe(n + (n % 7))
       else expect(outcome.reason.message).toContain('prepare: false')
     }
+  })
+
+  it('migrates in transactions, and takes no lock that would outlive one', async () => {
+    const db = open({ prepare: false })
+    await using tenants = createTenants({
+      resolve: () => ({ target: urlOf('shop'), schema: 'public' }),
+      options: { prepare: false },
+    })
+    const first = { '1.sql': "set lock_timeout = '3s'; create table log (n integer)" }
+    const both = await filesOf({ ...first, '2.sql': '-- quern: no-transaction\ninsert into log values (1)' })
+    expect((await rejection(migrate(db, both), 'UNSUPPORTED')).message).toContain('2.sql')
+    await rejection(
+      tenants.run('a', () => migrate(tenants.db, both)),
+      'UNSUPPORTED',
+    )
+    const files = await filesOf(first)
+    expect(await tenants.run('a', () => migrate(tenants.db, files))).toEqual({ applied: ['1'] })
+    const shown = "select current_setting('lock_timeout') || current_setting('search_path') from pg_sleep(0.05)"
+    expect(new Set(await Promise.all(range(6).map(() => db.executeScalar(shown))))).toEqual(
+      new Set(['0"$user", public']),
+    )
+    expect(await migrate(open({}, store.url), both)).toEqual({ applied: ['2'] })
   })
 
   it('serves 500 requests over 50 tenants, each on its own pool', async () => {

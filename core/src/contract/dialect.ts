@@ -83,6 +83,8 @@ export interface Runner {
   readonly serverVersion: string
   /** Whether a transaction is open on the connection. */
   readonly inTransaction?: boolean
+  /** Whether a pooler stands in between, so that nothing may outlive a transaction. */
+  readonly pooled?: boolean
   /** A bounded store that lasts as long as the database's handle does. What it holds may be out of date. */
   readonly memory?: Memory
   /** Binds and runs a statement. `sideEffects` marks a SELECT that may write. */

@@ -67,6 +67,8 @@ export interface BulkLoad {
 export interface SessionGuard {
   /** Whether an essential may have changed. Core then calls `restore` before another caller gets the connection. */
   readonly drifted: boolean
+  /** Whether a pooler stands in between, so that each transaction may meet another of the server's sessions. */
+  readonly pooled?: boolean
   /** Takes the essentials as they are now, after `onConnect`, for the ones to restore. */
   adopt(): void | Promise<void>
   /** Gives `'reset'` if it has made the connection as new, so that `onConnect` must run again. */

@@ -45,6 +45,10 @@ class CallRunner implements DescribingRunner {
     return this.#call.connection.inTransaction
   }
 
+  get pooled(): boolean {
+    return this.#call.connection.session?.pooled === true
+  }
+
   get memory(): Memory {
     return this.#engine.memory
   }

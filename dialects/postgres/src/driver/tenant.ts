@@ -75,7 +75,7 @@ export class TenantConnection implements Connection, Lead {
   /** What a script sets is removed with all else that the tenant leaves, so it is enough to switch again. */
   get session(): SessionGuard {
     const save = async (): Promise<() => void> => () => this.#forget()
-    return { drifted: false, adopt(): void {}, restore(): void {}, save }
+    return { drifted: false, pooled: this.#session.pooled, adopt(): void {}, restore(): void {}, save }
   }
 
   get due(): boolean {
