@@ -1,5 +1,6 @@
-import { column, createTenants, entity, param, repository } from 'quern'
+import { column, createTenants, entity, migrate, param, repository } from 'quern'
 import { describe, expect, it, onTestFinished } from 'vitest'
+import { filesOf } from '../migrations/folder.js'
 import { rejection } from '../support/failure.js'
 import { describeTargets } from '../support/targets.js'
 
@@ -93,6 +94,20 @@ describeTargets(
       const sql = what === 'a temporary table' ? 'create temporary table owner as select 9 as n' : change
       await tenants.run('b', () => db.withConnection(() => db.executeScript(sql)))
       expect([await owner('b'), await owner('a'), await owner('b')]).toEqual(['1', 0, '1'])
+    })
+
+    it("end a migration's settings with it", async () => {
+      const { tenants, db, notes, owner } = await setUp()
+      const [set, read] = t.pick({
+        postgres: [
+          "set session_replication_role = replica; set search_path = ''; set role pg_monitor",
+          "current_setting('session_replication_role')",
+        ],
+        default: ['set foreign_key_checks = 0', "if(@@foreign_key_checks, 'origin', 'off')"],
+      })
+      const files = await filesOf({ '1.sql': set, '2.sql': `insert into note values (${read})` })
+      expect(await tenants.run('a', () => migrate(db, files))).toEqual({ applied: ['1', '2'] })
+      expect([await notes('a'), await owner('b')]).toEqual([['origin'], '1'])
     })
 
     it('are told of a schema that is missing or too long, and nothing runs', async () => {

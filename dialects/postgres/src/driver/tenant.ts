@@ -16,14 +16,14 @@ import { arrayText } from '../values/literals.js'
 import { Collector } from './collector.js'
 import type { Lead, Link } from './link.js'
 import { STARTUP } from './reported.js'
-import type { Session } from './session.js'
-import { unlistedNames } from './session.js'
+import { Session, unlistedNames } from './session.js'
 
 const BEGINS = /^(?:begin|start\s+transaction)\b/i
 const COMMITS = /^(?:commit|end|prepare\s+transaction)\b/i
 const ROLLS_BACK = /^(?:rollback|abort)\b/i
 /** These read no table, and SET TRANSACTION must come before any statement that takes a snapshot. */
 const NEEDS_NO_TENANT = /^(?:set\s+transaction|release)\b/i
+const SETS = /^(?:(?:re)?set|do|call)\b|\bset_config\b/i
 const UNDOES_SETTINGS = /\b(?:reset|discard|default|chain|none)\b/i
 /** With a NULL value, `set_config` resets. A pooler keeps the start-up settings itself. */
 const UNSET = `select pg_catalog.set_config(name, null, false) from (select pg_catalog.unnest($1::text[]) as name
@@ -72,9 +72,17 @@ export class TenantConnection implements Connection, Lead {
     return this.#inner.inTransaction
   }
 
-  /** What a script sets is removed with all else that the tenant leaves, so it is enough to switch again. */
+  /** All that the tenant leaves is removed when it gives the connection up, but a script's settings must end sooner. */
   get session(): SessionGuard {
-    const save = async (): Promise<() => void> => () => this.#forget()
+    const save = async (statements: readonly string[]): Promise<() => Promise<void>> => {
+      const restore = statements.some((sql) => SETS.test(sql))
+        ? await new Session(this.#link.wire, (sql, values) => this.#ask(sql, values)).save(statements)
+        : undefined
+      return async () => {
+        await restore?.()
+        this.#forget()
+      }
+    }
     return { drifted: false, pooled: this.#session.pooled, adopt(): void {}, restore(): void {}, save }
   }
 
@@ -139,6 +147,12 @@ export class TenantConnection implements Connection, Lead {
     } finally {
       if (UNDOES_SETTINGS.test(sql)) this.#forget()
     }
+  }
+
+  async #ask(sql: string, values: readonly unknown[] = []): Promise<unknown[][]> {
+    const sink = new Collector()
+    await this.run({ ...plain(sql), values, mode: 'once' }, sink)
+    return sink.rows
   }
 
   async #runBare(command: Command, sink: ResultSink): Promise<void> {
