@@ -121,6 +121,15 @@ describeTargets(
       expect([await owner('a'), await notes('a')]).toEqual([0, []])
     })
 
+    it.runIf(t.is('postgres'))('are told of a schema that their role may not use', async () => {
+      const { owner } = await setUp({
+        resolve: (id) => ({ target: t.url, schema: prefix + id, settings: { role: 'pg_monitor' } }),
+      })
+      expect((await rejection(owner('a'), 'DATABASE')).message).toBe(
+        `The tenant's role has no USAGE privilege on the schema "${prefix}a".`,
+      )
+    })
+
     it('are told that their schema has gone, though their statements are prepared', async () => {
       const { tenants, db, owner, notes } = await setUp()
       const read = () => db.query(`select n from ${quoted('a')}.owner`)

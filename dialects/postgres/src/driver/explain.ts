@@ -1,5 +1,6 @@
 import type { ErrorCode } from '@quern/core'
 import type { Failure } from '@quern/core/extend'
+import { NO_USAGE } from '../sql/tenancy.js'
 
 const CODES: Readonly<Record<string, ErrorCode>> = {
   '23505': 'UNIQUE_VIOLATION',
@@ -49,6 +50,10 @@ export function explain(error: unknown): Failure {
   }
   if (code === '0A000' && routine === 'RevalidateCachedQuery') {
     return { code: 'DATABASE', message: `${message}: a table has changed. Run the transaction again.` }
+  }
+  if (code === '22P02' && message.includes(NO_USAGE)) {
+    const schema = message.slice(message.indexOf(NO_USAGE) + NO_USAGE.length).replace(/\s*["»«“”]$/, '')
+    return { code: 'DATABASE', message: `The tenant's role has ${NO_USAGE}"${schema}".` }
   }
   if (code === '40001') {
     const level = `The isolation level is the option "isolation", or else the server's default_transaction_isolation.`

@@ -8,6 +8,9 @@ const SPECIAL_SCHEMAS = ['$user', 'pg_temp']
 /** Settings that decide which table a name means. */
 const NAMING = /^(?:search_path|role|session_authorization)$/i
 
+/** What the switch fails with, inside the server's complaint that this is no integer. */
+export const NO_USAGE = 'no USAGE privilege on the schema '
+
 /** Refuses a tenant that the server would silently take for another. */
 export function checkTenancy({ schemas = [], settings = [] }: Tenancy): void {
   const refuse = (message: string): never => {
@@ -44,7 +47,7 @@ export function switchTo({ schemas, settings = [] }: Tenancy, local: boolean): C
     const name = bind(schema)
     // SQL has no way to raise an error but to make one.
     const allowed = `pg_catalog.has_schema_privilege(${name}, 'USAGE')`
-    steps.push(`cast(case when not ${allowed} then 'no USAGE privilege on the schema ' || ${name} end as integer)`)
+    steps.push(`cast(case when not ${allowed} then '${NO_USAGE}' || ${name} end as integer)`)
   }
   return { sql: `select ${steps.join(', ')}`, values, mode: 'cached', writes: false }
 }
