@@ -75,9 +75,12 @@ export class TenantConnection implements Connection, Lead {
   /** All that the tenant leaves is removed when it gives the connection up, but a script's settings must end sooner. */
   get session(): SessionGuard {
     const save = async (statements: readonly string[]): Promise<() => Promise<void>> => {
-      const restore = statements.some((sql) => SETS.test(sql))
-        ? await new Session(this.#link.wire, (sql, values) => this.#ask(sql, values)).save(statements)
-        : undefined
+      // Behind a pooler, they end with each transaction that the script makes.
+      const lasts = this.inTransaction || !this.#session.pooled
+      const restore =
+        lasts && statements.some((sql) => SETS.test(sql))
+          ? await new Session(this.#link.wire, (sql, values) => this.#ask(sql, values)).save(statements)
+          : undefined
       return async () => {
         await restore?.()
         this.#forget()
