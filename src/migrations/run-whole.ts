@@ -5,7 +5,8 @@ import { refusal } from './migration.js'
 import type { Job } from './statements.js'
 import { kindOf, runStep, withOwnSettings } from './statements.js'
 
-const WANTS_NO_TRANSACTION = /\b(?:cannot|not allowed)\b.* (?:inside|within) (?:[\w-]+ ){1,2}transaction/i
+const WANTS_NO_TRANSACTION =
+  /\b(?:cannot|not allowed)\b.* (?:inside|within) (?:[\w-]+ ){1,2}transaction|^unsafe use of new value/i
 
 /** Runs a migration in the open transaction, which also takes its entry. */
 export async function runWhole(job: Job, script: Script): Promise<void> {

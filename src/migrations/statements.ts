@@ -4,7 +4,7 @@ import type { Ledger } from './ledger.js'
 import type { Script, Step } from './migration.js'
 
 const BEGINS = /^(?:begin|start\s+transaction)(?:\s+(?:transaction|tran|work|deferred|immediate|exclusive))*$/i
-const COMMITS = /^(?:commit|end)(?:\s+(?:transaction|tran|work))?$/i
+const COMMITS = /^(?:commit|end)(?:\s+(?:transaction|tran|work))?(?:\s+and(?:\s+no)?\s+chain)?$/i
 const ROWS = new Set(['insert', 'update', 'delete', 'replace', 'merge', 'with', 'select'])
 const SETTINGS = new Set(['set', 'use', 'pragma'])
 /** After SET, these do more than change the session. `SET STATEMENT … FOR` runs any statement. */

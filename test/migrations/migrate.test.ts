@@ -303,6 +303,16 @@ describeTargets(
       const error = await rejection(migrate(db, await filesOf({ '1.sql': 'vacuum' })), 'DATABASE')
       expect(error.message).toContain('-- quern: no-transaction')
     })
+
+    it.runIf(t.is('postgres'))("stays whole past a file's own commit, and says so where that matters", async () => {
+      const { db } = await emptyDatabase(t)
+      const run = async (text) =>
+        migrate(db, await filesOf({ '1.sql': `${LOG} create type e as enum ('a')`, '2.sql': text }))
+      await rejection(run(`${put(1)} commit and chain; nonsense`), 'DATABASE')
+      expect(await logged(db)).toEqual([])
+      const error = await rejection(run("alter type e add value 'b'; commit; select cast('b' as e)"), 'DATABASE')
+      expect(error.message).toContain('-- quern: no-transaction')
+    })
   },
   ['postgres', 'mysql', 'sqlite'],
 )
