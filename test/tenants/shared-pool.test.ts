@@ -110,6 +110,65 @@ describeTargets(
       expect([await notes('a'), await owner('b')]).toEqual([['origin'], '1'])
     })
 
+    describe('and a function that makes a temporary table', () => {
+      async function setUpWithFunction() {
+        const made = await setUp()
+        const make = 'create temporary table owner (n integer); insert into owner values (9)'
+        const definition = t.pick({
+          postgres: `language plpgsql as $$ begin ${make}; return 1; end $$`,
+          default: `deterministic begin ${make}; return 1; end`,
+        })
+        await t.db.execute(`create function ${quoted('b')}.hide() returns integer ${definition}`)
+        return { ...made, n: () => made.db.executeScalar('select n from owner') }
+      }
+
+      it.each(['select hide()', "insert into note select 'x' where hide() = 1"])('leave none: %s', async (sql) => {
+        const { tenants, db, owner, n } = await setUpWithFunction()
+        const undone = () => db.transaction(() => n().then(() => Promise.reject(new Error('Undone.')))).catch(() => {})
+        const failed = () => db.query('select nothing from owner').catch(() => {})
+        const chained = () =>
+          db
+            .execute('begin')
+            .then(n)
+            .then(() => db.execute('rollback and chain'))
+        const ways = [
+          n,
+          () => db.transaction(n),
+          () => db.withConnection(() => undone().then(n)),
+          () => db.withConnection(() => failed().then(n)),
+          () => db.withConnection(() => db.executeScript(t.is('postgres') ? 'do $$ begin end $$' : 'do 0').then(n)),
+          () =>
+            db.withConnection(() =>
+              chained()
+                .then(n)
+                .finally(() => db.execute('rollback')),
+            ),
+          async () => (await db.stream('select n from owner').next()).value.n,
+        ]
+        for (const way of ways) {
+          await tenants.run('b', () => db.execute(sql))
+          expect(await tenants.run('a', way)).toBe(0)
+          expect(await owner('b')).toBe('1')
+        }
+      })
+
+      it('keep it for as long as they hold the connection', async () => {
+        const { tenants, db, n } = await setUpWithFunction()
+        const hide = () => db.query('select hide()')
+        const failed = () => db.query('select nothing from owner').catch(() => {})
+        const afterSavepoint = () =>
+          db.transaction(() =>
+            db
+              .transaction(failed)
+              .catch(() => {})
+              .then(hide),
+          )
+        for (const make of [hide, () => db.transaction(hide), afterSavepoint]) {
+          expect(await tenants.run('b', () => db.withConnection(() => make().then(failed).then(n)))).toBe(9)
+        }
+      })
+    })
+
     it('are told of a schema that is missing or too long, and nothing runs', async () => {
       const { tenants, db, owner, notes } = await setUp()
       const put = () => db.execute("insert into note values ('lost')")

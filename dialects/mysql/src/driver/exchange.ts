@@ -10,7 +10,7 @@ const [OK, LOCAL_FILE, END, ERROR] = [0, 0xfb, 0xfe, 0xff]
 /** A row can start as an end marker does, but is then longer. */
 const LONGEST_END = 8
 const [MORE_RESULTS, SESSION_CHANGED] = [8, 0x4000]
-const CHANGED_VARIABLE = 0
+const [CHANGED_VARIABLE, CHANGED_STATE] = [0, 2]
 /** The first number of an INSERT's summary is its count of records, in any language. */
 const RECORDS = /\d+/
 
@@ -18,6 +18,8 @@ const RECORDS = /\d+/
 export interface Watcher {
   /** The server reports that a variable has changed; with no name, that any may have. */
   changed(name?: string): void
+  /** The server reports that the session holds something new, or may. */
+  left?(): void
   ran(statement: Statement, failed: boolean): void
 }
 
@@ -120,13 +122,17 @@ export class Exchange implements Step {
   /** Each change is a byte for its kind, and its data. That of a variable starts with the name. */
   #readChanges(buffer: Buffer, start: number, end: number): void {
     for (let at = afterVarint(buffer, start); at < end; at = afterString(buffer, at + 1)) {
+      if (buffer[at] === CHANGED_STATE) this.#watcher?.left?.()
       if (buffer[at] === CHANGED_VARIABLE) this.#watcher?.changed(textAt(buffer, afterVarint(buffer, at + 1)))
     }
   }
 
   /** The end of rows has no room to say what changed. */
   #endRows(status: number, client: Client): boolean {
-    if ((status & SESSION_CHANGED) !== 0) this.#watcher?.changed()
+    if ((status & SESSION_CHANGED) !== 0) {
+      this.#watcher?.changed()
+      this.#watcher?.left?.()
+    }
     return this.#endResult(status, client)
   }
 

@@ -10,6 +10,7 @@ export class Prelude {
   database: string | undefined
   readonly #step: StepMaker
   #begin: string[] = []
+  readonly #settings: string[] = []
   #autocommit: 'as it was' | 'to turn off' | 'to turn on' = 'as it was'
   /** The database that the server has confirmed. */
   #current: string | undefined
@@ -19,7 +20,9 @@ export class Prelude {
   }
 
   get empty(): boolean {
-    return this.#begin.length === 0 && this.#autocommit === 'as it was' && !this.#switches
+    return (
+      this.#begin.length === 0 && this.#settings.length === 0 && this.#autocommit === 'as it was' && !this.#switches
+    )
   }
 
   /** Whether it holds the start of a transaction. */
@@ -34,6 +37,11 @@ export class Prelude {
   /** Holds one of the statements that open a transaction. */
   defer(sql: string): void {
     this.#begin.push(sql)
+  }
+
+  /** Holds a SET, without which nothing may run. */
+  set(assignment: string): void {
+    this.#settings.push(`set ${assignment}`)
   }
 
   /**
@@ -51,7 +59,7 @@ export class Prelude {
 
   /** Gives up its steps. If a vital one fails, the connection must end. */
   take(inTransaction: boolean): { vital: Step[]; use: Step[] } {
-    const statements = guarded(this.#begin.splice(0))
+    const statements = [...this.#settings.splice(0), ...guarded(this.#begin.splice(0))]
     if (this.#autocommit === 'to turn off') {
       statements.unshift('set autocommit = 0')
       this.#autocommit = 'to turn on'

@@ -42,6 +42,8 @@ export class Session implements SessionGuard, Watcher {
   /** The collation that it logged in with; absent on a caller's pool. */
   #login: string | undefined
   #servedTenant = false
+  /** Whether the server reports all that is left on the session, even by a function or a trigger. */
+  #tracksState = false
   #left: Statement['leaves'] = 'nothing'
 
   constructor(link: Link, forgetStatements: () => void) {
@@ -57,6 +59,9 @@ export class Session implements SessionGuard, Watcher {
   serve(database: string): void {
     this.#servedTenant = true
     this.#link.prelude.database = database
+    if (this.#tracksState || this.#login === undefined) return
+    this.#tracksState = true
+    this.#link.prelude.set('session_track_state_change = on')
   }
 
   /** Sets up a connection that Quern has opened, over the server's defaults and its `init_connect`. */
@@ -96,6 +101,10 @@ export class Session implements SessionGuard, Watcher {
   changed(name?: string): void {
     if (name === undefined || TRACKED.includes(name)) this.#changed = true
     if (name === undefined || ENCODINGS.includes(name)) this.garbled = true
+  }
+
+  left(): void {
+    if (this.#tracksState && this.#left === 'nothing') this.#left = 'state'
   }
 
   ran({ changesDatabase, changesSettings, atomic, leaves }: Statement, failed: boolean): void {
@@ -146,6 +155,7 @@ export class Session implements SessionGuard, Watcher {
     const link = this.#link
     if (this.#login === undefined || this.#left === 'role') throw new Error('The session cannot be made as new.')
     this.#forgetStatements()
+    this.#tracksState = false
     await link.send([link.exchange(resetRequest(), statementOf('do 0'), new CountingSink())])
     await this.establish(this.#login, this.#home)
     // A connection cannot go back to having no database, and onConnect must not run in a tenant's.

@@ -149,7 +149,9 @@ export class PostgresConnection implements Connection {
   /** Writes the tenant's switch if it is due, and says whether it was. */
   #writeLead(steps: Step[]): boolean {
     if (!this.#lead?.due) return false
-    steps.push({ ...this.#link.statements.write(this.#wire.writer, this.#lead.take(), 0, true), own: 'switch' })
+    this.#lead.take().forEach((command, at) => {
+      steps.push({ ...this.#link.statements.write(this.#wire.writer, command, 0, at === 0), own: 'switch' })
+    })
     return true
   }
 

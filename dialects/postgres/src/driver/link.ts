@@ -20,5 +20,5 @@ export interface Lead {
   readonly namespace: string
   /** Whether the next exchange must start with `take()`. */
   readonly due: boolean
-  take(): Command
+  take(): readonly Command[]
 }

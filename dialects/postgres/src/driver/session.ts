@@ -49,6 +49,10 @@ export class Session implements SessionGuard {
     this.#ask = ask
   }
 
+  get pooled(): boolean {
+    return this.#wire.pooled
+  }
+
   get drifted(): boolean {
     const { reported } = this.#wire
     if (this.#spent || this.tainted || reported.unseen) return true

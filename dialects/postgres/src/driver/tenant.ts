@@ -17,10 +17,12 @@ import { Collector } from './collector.js'
 import type { Lead, Link } from './link.js'
 import { STARTUP } from './reported.js'
 import { Session, unlistedNames } from './session.js'
+import { DISCARD_TEMP, TemporarySweep } from './temporary.js'
 
 const BEGINS = /^(?:begin|start\s+transaction)\b/i
 const COMMITS = /^(?:commit|end|prepare\s+transaction)\b/i
 const ROLLS_BACK = /^(?:rollback|abort)\b/i
+const CHAINS = /\bchain\b/i
 /** These read no table, and SET TRANSACTION must come before any statement that takes a snapshot. */
 const NEEDS_NO_TENANT = /^(?:set\s+transaction|release)\b/i
 const SETS = /^(?:(?:re)?set|do|call)\b|\bset_config\b/i
@@ -47,6 +49,7 @@ export class TenantConnection implements Connection, Lead {
   readonly #tenancy: Tenancy
   readonly #link: Link
   readonly #session: Session
+  readonly #sweep: TemporarySweep
   readonly #inner: WholeConnection
   /** The transaction that the switch was last sent in. */
   #ledIn = -1
@@ -61,6 +64,7 @@ export class TenantConnection implements Connection, Lead {
     this.#tenancy = tenancy
     this.#link = link
     this.#session = session
+    this.#sweep = new TemporarySweep(link.wire)
     this.#inner = open(this)
   }
 
@@ -93,12 +97,13 @@ export class TenantConnection implements Connection, Lead {
     return !this.#resident && !this.#exempt && this.#ledIn !== this.#link.wire.transaction
   }
 
-  take(): Command {
+  take(): Command[] {
     this.#ledIn = this.#link.wire.transaction
-    return switchTo(this.#tenancy, true)
+    return [...this.#sweep.take(), switchTo(this.#tenancy, true)]
   }
 
   run(command: Command, sink: ResultSink): void | Promise<void> {
+    this.#sweep.settle()
     if (command.deferrable || this.#isOrdinary(command)) return this.#inner.run(command, sink)
     return this.#runOther(command, sink)
   }
@@ -145,10 +150,11 @@ export class TenantConnection implements Connection, Lead {
       if (COMMITS.test(sql)) await this.#commit(command, sink)
       else if (BEGINS.test(sql) || ROLLS_BACK.test(sql) || NEEDS_NO_TENANT.test(sql)) await this.#runBare(command, sink)
       else if (scanned.word(0) === 'savepoint') await this.#inner.run(command, sink)
-      else if (this.#link.wire.pooled) await this.#runPooled(command, sink)
+      else if (this.#session.pooled) await this.#runPooled(command, sink)
       else await this.#runDirect(command, sink)
     } finally {
       if (UNDOES_SETTINGS.test(sql)) this.#forget()
+      if (ROLLS_BACK.test(sql) && CHAINS.test(sql)) this.#sweep.undone()
     }
   }
 
@@ -170,7 +176,8 @@ export class TenantConnection implements Connection, Lead {
   async #runDirect(command: Command, sink: ResultSink): Promise<void> {
     this.#session.tainted = true
     if (!this.inTransaction && !this.#resident) {
-      await this.#runBare(switchTo(this.#tenancy, false), new Collector())
+      // Behind the lead, whose own switch ends with this transaction.
+      await this.#inner.run(switchTo(this.#tenancy, false), new Collector())
       this.#resident = true
     }
     await this.#inner.run(command, sink)
@@ -197,12 +204,9 @@ export class TenantConnection implements Connection, Lead {
         values: lists.map((names) => arrayText(names, 'A setting')),
         mode: 'once',
       }
-      const once = (sql: string): Command => ({ ...plain(sql), mode: 'once' })
+      const close: Command = { ...plain('close all'), mode: 'once' }
       // Deferred triggers run at the commit, and so still need the tenant.
-      await this.#inner.runAll(
-        [once('close all'), once('discard temp'), unset, switchTo(this.#tenancy, true)],
-        new Collector(),
-      )
+      await this.#inner.runAll([close, DISCARD_TEMP, unset, switchTo(this.#tenancy, true)], new Collector())
     }
     await this.#runBare(commit, sink)
   }

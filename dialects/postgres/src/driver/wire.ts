@@ -26,6 +26,8 @@ export class Wire implements ExchangeHost, Surroundings {
   pooled = false
   /** A number that stays the same for as long as one transaction lasts. */
   transaction = 0
+  /** How many transactions have ended without a commit. */
+  rollbacks = 0
   readonly schema: Schema
   readonly reported: Reported
   readonly writer = new MessageWriter()
@@ -116,6 +118,7 @@ export class Wire implements ExchangeHost, Surroundings {
     if (exchange !== this.#exchanges[0]) return
     this.inTransaction = inTransaction
     if (!inTransaction) this.#moveOn()
+    if (!inTransaction && (exchange.error !== undefined || exchange.lastTag === 'ROLLBACK')) this.rollbacks++
     this.#exchanges.shift()
     if (this.#exchanges.length === 0) this.#owned?.connection.stream.unref()
     tell(exchange, false)
