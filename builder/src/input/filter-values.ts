@@ -36,11 +36,27 @@ const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i
 const MICROSECOND_DIGITS = 6
 /** Every database compares a decimal of so many digits exactly. */
 const SURE_DIGITS = 15
+/** Every database has a decimal of so many digits, and of so many after the point. */
+const [MOST_DIGITS, MOST_SCALE] = [38, 30]
 
 const WHOLE: ValueReader = { expects: 'a whole number', read: readWhole }
 const TEXT: ValueReader = {
   expects: `well-formed text of at most ${LONGEST_INPUT} characters, with no NUL`,
   read: (text) => (text.isWellFormed() && !text.includes('\0') ? { at: text } : undefined),
+}
+
+/** For a decimal of no stated size, which may hold any number and so gives no scale to cut one at. */
+export const ANY_DECIMAL: ValueReader = {
+  expects: `a number, such as 1.5, of at most ${MOST_DIGITS} digits and ${MOST_SCALE} after the point`,
+  read(text) {
+    const [whole, fraction = ''] = plainDecimal(text.trim())?.split('.') ?? []
+    if (whole === undefined) return undefined
+    const scale = fraction.search(/[1-9]0*$/) + 1
+    const precision = Math.max(whole.replace(/^-?0?/, '').length + scale, 1)
+    return precision > MOST_DIGITS || scale > MOST_SCALE
+      ? undefined
+      : readDecimal(text, { kind: 'decimal', precision, scale })
+  },
 }
 
 /** `true` or `false`, as forms and people spell them. */

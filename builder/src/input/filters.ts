@@ -3,7 +3,7 @@ import { COLUMN_TYPE, type ColumnType, listNames, type SqlKind, type TypedColumn
 import { isSql, type Sql } from '../by-dialect.js'
 import { type Comparison, type Condition, unless } from '../clauses.js'
 import { filterFields, type Given, wrongFilter } from './filter-fields.js'
-import { BOOLEAN, type Place, READERS, type ValueReader, whyNot } from './filter-values.js'
+import { ANY_DECIMAL, BOOLEAN, type Place, READERS, type ValueReader, whyNot } from './filter-values.js'
 import { type Allowed, LONGEST_INPUT, lookUp } from './user-text.js'
 
 /** What one key of `filterBy` tests. */
@@ -50,7 +50,7 @@ class Filter {
   }
 
   conditions(operator: string, values: readonly Given[]): Condition[] {
-    const { kind } = this.#type.sqlType
+    const { kind, scale } = this.#type.sqlType
     const operators = operatorsOf(kind)
     if (!operators.includes(operator) && (values.length > 0 || operator !== 'eq')) {
       throw wrongFilter(
@@ -59,9 +59,8 @@ class Filter {
       )
     }
     if (values.length === 0) return []
-    const places = values.map((value) =>
-      this.#read(value, operator === 'null' ? BOOLEAN : (READERS[kind] as ValueReader)),
-    )
+    const reader = kind === 'decimal' && scale === undefined ? ANY_DECIMAL : (READERS[kind] as ValueReader)
+    const places = values.map((value) => this.#read(value, operator === 'null' ? BOOLEAN : reader))
     if (operator === 'eq') return [this.#anyOf(places)]
     if (operator === 'ne') return [unless(this.#anyOf(places), this.#column)]
     return places.map((place) => {

@@ -11,12 +11,15 @@ export function form(site: ParameterSite | undefined): (value: BoundValue) => st
   // A stored or returned decimal keeps its text. So does one in a list, which takes its column's affinity.
   const calculates = site !== undefined && !['assigned', 'selected', 'cast'].includes(site.role)
   const startsDay = site?.role === 'compared' && isInclusiveStart(site)
+  const orders = site?.role === 'compared' && isBound(site)
   return (value) => {
     // As text, a `date` column's day sorts before its own midnight. The bare day suits timestamps too.
     if (startsDay && isMidnight(value)) return 'substr(?, 1, 10)'
     if (!(value instanceof TypedValue)) return '?'
     if (value.type.kind === 'float') return 'cast(? as real)'
-    return calculates && value.type.kind === 'decimal' && fitsNumber(value.value) ? 'cast(? as numeric)' : '?'
+    // A longer one may equal a text column's. As a bound it must be a number, since text is greater than any.
+    const isNumber = calculates && value.type.kind === 'decimal' && (orders || fitsNumber(value.value))
+    return isNumber ? 'cast(? as numeric)' : '?'
   }
 }
 
@@ -26,17 +29,24 @@ export function storedAs(item: ListItem): ListItem[] | undefined {
 }
 
 /** Whether an equal value counts with the greater ones: `a >= @x`, `a < @x`, `a between @x and b`, or mirrored. */
-function isInclusiveStart({ sql, index }: ParameterSite): boolean {
-  const operator = (from: number, step: number): string => {
-    let to = from
-    while (sql.kind(to + step) === Token.Operator) to += step
-    return sql.kind(from) === Token.Operator ? sql.slice(Math.min(from, to), Math.max(from, to)) : ''
-  }
+function isInclusiveStart(site: ParameterSite): boolean {
   return (
-    sql.word(index - 1) === 'between' ||
-    ['>=', '<'].includes(operator(index - 1, -1)) ||
-    ['<=', '>'].includes(operator(index + 1, 1))
+    site.sql.word(site.index - 1) === 'between' ||
+    ['>=', '<'].includes(operatorBeside(site, -1)) ||
+    ['<=', '>'].includes(operatorBeside(site, 1))
   )
+}
+
+/** Whether it stands beside `<`, `<=`, `>` or `>=`. */
+function isBound(site: ParameterSite): boolean {
+  return /^[<>]=?$/.test(operatorBeside(site, -1)) || /^[<>]=?$/.test(operatorBeside(site, 1))
+}
+
+function operatorBeside({ sql, index }: ParameterSite, step: -1 | 1): string {
+  const from = index + step
+  let to = from
+  while (sql.kind(to + step) === Token.Operator) to += step
+  return sql.kind(from) === Token.Operator ? sql.slice(Math.min(from, to), Math.max(from, to)) : ''
 }
 
 function isMidnight(bound: BoundValue): boolean {
