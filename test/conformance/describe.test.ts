@@ -67,6 +67,15 @@ describeTargets(
       expect(await nullable('select id, count(*) from album')).toBe('?!')
     })
 
+    it("knows that an aggregate of an outer query's columns is that query's", async () => {
+      expect(await nullable('select (select count(ar.id) from album) as n from artist ar')).toBe('?')
+      expect(await nullable('select (select count(born) from album) as n from artist')).toBe('?')
+      expect(await nullable('select id, (select count(id) from album) as n from artist')).toBe('!!')
+      expect(await nullable('select id, (select count(distinct al.id) from album al) as n from artist')).toBe('!!')
+      expect(await nullable('select id, (select count(*) from album having max(id) > 1) as n from artist')).toBe('!?')
+      if (t.is('sqlite')) expect(await nullable('select id, (select max(born) from album) from artist')).toBe('??')
+    })
+
     it.runIf(t.is('postgres', 'mysql'))('knows the totals of a rollup', async () => {
       const group = t.pick({ mysql: 'title with rollup', default: 'rollup (title)' })
       expect(await nullable(`select title, count(*) as n from album group by ${group}`)).toBe('?!')

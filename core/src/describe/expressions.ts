@@ -1,7 +1,7 @@
 import type { ScannedSql } from '../sql/scanned-sql.js'
 import { Token } from '../sql/scanned-sql.js'
 import { commaSeparated } from '../sql/select-list.js'
-import { resolve } from './sources.js'
+import { holds, resolve } from './sources.js'
 import type { Ctes, Text } from './text.js'
 import { endOfPath, isName, level, opensQuery, type Source, UNKNOWN, type Value, widest } from './value.js'
 
@@ -46,6 +46,16 @@ export function endOfCall(sql: ScannedSql, name: number): number {
   return last
 }
 
+/** The last token of each name in a call that may be a column's. */
+export function columnsIn(sql: ScannedSql, call: number): number[] {
+  const names: number[] = []
+  for (let token = call + 2, last = endOfCall(sql, call); token < last; token++) {
+    const goesOn = sql.kind(token + 1) === Token.Dot || sql.kind(token + 1) === Token.Open
+    if (isName(sql, token) && !goesOn) names.push(token)
+  }
+  return names
+}
+
 async function readBracket(reach: Reach, open: number, close: number): Promise<Value> {
   const { sql } = reach.text
   if (!opensQuery(sql, open)) return await readExpression(reach, open + 1, close - 1)
@@ -53,7 +63,11 @@ async function readBracket(reach: Reach, open: number, close: number): Promise<V
   // Only an aggregate over the whole of a subquery is sure to give a row.
   const counts = sql.word(open + 2) === 'count' && value.type === COUNT.type
   const words = level(sql, open + 1, close).map((token) => sql.word(token))
-  const hasRow = counts && !words.some((word) => word === 'over' || MAY_BE_EMPTY.test(word))
+  const isWhole = counts && !words.some((word) => word === 'over' || MAY_BE_EMPTY.test(word))
+  // A count of nothing but an outer query's columns is that query's, and leaves this one with no aggregate.
+  const own = reach.text.scopes.findLast(({ first }) => first === open + 1)?.sources ?? []
+  const names = isWhole ? columnsIn(sql, open + 2) : []
+  const hasRow = isWhole && (names.length === 0 || names.some((name) => holds(reach.text, name, own)))
   return { notNull: hasRow, type: value.type, scale: value.scale }
 }
 

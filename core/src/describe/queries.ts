@@ -1,20 +1,10 @@
 import type { ScannedSql } from '../sql/scanned-sql.js'
 import { Token } from '../sql/scanned-sql.js'
 import { selectList } from '../sql/select-list.js'
-import { COUNT, endOfCall, type Reach, readExpression } from './expressions.js'
-import { aliasAt, expand, readSources } from './sources.js'
+import { COUNT, columnsIn, endOfCall, type Reach, readExpression } from './expressions.js'
+import { aliasAt, expand, holds, readSources } from './sources.js'
 import { type Ctes, keyAt, namesIn, pathAt, type Text } from './text.js'
-import {
-  either,
-  endOfPath,
-  isName,
-  level,
-  type Outputs,
-  opensQuery,
-  renamed,
-  type Source,
-  type Value,
-} from './value.js'
+import { either, endOfPath, isName, level, type Outputs, opensQuery, renamed, type Value } from './value.js'
 
 const AGGREGATES =
   /^(count|sum|total|avg|min|max|median|group_concat|\w+agg|jsonb?_group_\w+|bit_(and|or|xor)|std\w*|var_\w+|variance|percentile\w*|st_collect)$/
@@ -96,7 +86,7 @@ async function readSelect(text: Text, select: number, end: number, ctes: Ctes): 
   const group = words.findIndex((word, at) => word === 'group' && words[at + 1] === 'by')
   const totals = group !== -1 && words.slice(group).some((word) => /^(rollup|cube|sets)$/.test(word))
   // Some databases take a bare column beside an aggregate, and give NULL for it when there are no rows.
-  const oneGroup = group === -1 && !text.foldsNames && aggregates(text, select, listEnd, end, sources)
+  const oneGroup = group === -1 && !text.foldsNames && (await aggregates({ text, sources, ctes }, select, listEnd, end))
   if (totals || oneGroup) for (const source of sources) source.outer = true
   return await readList({ text, sources, ctes }, select, listEnd, totals)
 }
@@ -131,7 +121,8 @@ async function readList(reach: Reach, keyword: number, end: number, totals: bool
 }
 
 /** Whether a SELECT has an aggregate of its own. One in a subquery is its own if it takes this SELECT's columns. */
-function aggregates(text: Text, select: number, listEnd: number, end: number, sources: readonly Source[]): boolean {
+async function aggregates(reach: Reach, select: number, listEnd: number, end: number): Promise<boolean> {
+  const { text, sources } = reach
   const { sql } = text
   const tokens = level(sql, select, end)
   const tail = tokens.find((token) => /^(having|order)$/.test(sql.word(token))) ?? end
@@ -143,10 +134,27 @@ function aggregates(text: Text, select: number, listEnd: number, end: number, so
     if (call.some((part) => sql.word(part) === 'over')) continue
     if (token > subquery[1]) return true
     const hasFrom = level(sql, subquery[0] + 1, subquery[1]).some((part) => sql.word(part) === 'from')
-    for (let part = token + 2, close = sql.partner(token + 1); part < close; part++) {
-      const isOwn = sql.kind(part + 1) === Token.Dot && sources.some(({ alias }) => alias === keyAt(text, part))
-      if (isOwn || !hasFrom) return true
+    if (!hasFrom) return true
+    for (const name of columnsIn(sql, token)) {
+      if (holds(text, name, sources) && !(await isInner(reach, subquery[0], name))) return true
     }
+  }
+  return false
+}
+
+/** Whether a name is a column of the subquery that opens at `outermost`, or of a deeper one around it. */
+async function isInner({ text, ctes }: Reach, outermost: number, name: number): Promise<boolean> {
+  const { sql } = text
+  for (let open = outermost; open < name; open++) {
+    if (!opensQuery(sql, open) || sql.partner(open) < name) continue
+    const tokens = level(sql, open + 1, sql.partner(open))
+    // Its tables may be expressions of its own, or those of another arm.
+    if (tokens.some((token) => /^(with|union|intersect|except)$/.test(sql.word(token)))) return false
+    const from = tokens.find((token) => sql.word(token) === 'from' && !continuesItem(sql, token))
+    const afterFrom = tokens.find((token) => /^(where|group|having|order)$/.test(sql.word(token))) ?? sql.count
+    // A subquery in FROM does not see the tables beside it.
+    if (from === undefined || (from < name && name < afterFrom)) continue
+    if (holds(text, name, await readSources(text, from + 1, sql.partner(open), ctes))) return true
   }
   return false
 }

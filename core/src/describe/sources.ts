@@ -90,6 +90,13 @@ export function resolve(text: Text, last: number, sources: readonly Source[]): V
   return alias === undefined ? { ...value, notNull: either(first).notNull } : value
 }
 
+/** Whether the name that ends at the token `last` is certainly a column of one of the sources. */
+export function holds(text: Text, last: number, sources: readonly Source[]): boolean {
+  const isQualified = text.sql.kind(last - 1) === Token.Dot
+  const key = keyAt(text, isQualified ? last - 2 : last)
+  return sources.some(({ alias, columns }) => (isQualified ? alias === key : columns?.some(({ name }) => name === key)))
+}
+
 /** What `*` or `alias.*` stands for. */
 export function expand(sources: readonly Source[], alias: string | undefined): Value[] | undefined {
   const chosen = sources.filter((source) => alias === undefined || source.alias === alias)
