@@ -32,8 +32,15 @@ export interface Comparison {
   readonly textual?: boolean
 }
 
+/** The opposite of a condition. */
+export interface Negation {
+  readonly not: Condition
+  /** Whether it also holds where that condition is NULL. */
+  readonly orUnknown?: boolean
+}
+
 /** A condition on rows. */
-export type Condition = Piece | Group | Wanted | Comparison | { readonly not: Condition }
+export type Condition = Piece | Group | Wanted | Comparison | Negation
 
 /** The opposite of a test of one column. A NULL, which passes no test, passes this. */
 export function unless(test: Condition, column: Sql): Condition {

@@ -102,6 +102,8 @@ describeTargets('filterBy', (t) => {
     ['seen[gt]=2031-03-01T23:59:59.9999989', [2, 3]],
     [{ seen: ['2031-03-02T02:00+02:00', new Date('2031-03-01')] }, [1, 3]],
     [`token=${TOKEN.toUpperCase()}&token=${TOKEN.replace('a', 'b')}`, [1]],
+    [`token[ne]=${TOKEN}`, [2, 3, 4]],
+    ['token[ne]=00000000-0000-f000-0100-000000000000', [1, 2, 3, 4]],
     ['kind=lp', [2]],
     ['kind=lp&kind=ep', [1, 2]],
   ])('reads %j', async (input, ids) => {
@@ -165,6 +167,7 @@ describe('filterBy', () => {
     ['name[null]=2', '"name"'],
     ['kind=cd', '"kind" takes one of "ep" and "lp"'],
     ['token=abc', '"token"'],
+    [`token[lt]=${TOKEN}`, '"token" has no operator "lt"'],
     ['name=a%00b', '"name"'],
     [{ name: '\ud800' }, '"name"'],
     [{ qty: Array(1001).fill(1) }, '"qty" has more than 1000'],

@@ -62,6 +62,8 @@ class Filter {
     const reader = kind === 'decimal' && scale === undefined ? ANY_DECIMAL : (READERS[kind] as ValueReader)
     const places = values.map((value) => this.#read(value, operator === 'null' ? BOOLEAN : reader))
     if (operator === 'eq') return [this.#anyOf(places)]
+    // A database may take a UUID that its type cannot hold for NULL, which leaves the test neither true nor false.
+    if (operator === 'ne' && kind === 'uuid') return [{ not: this.#anyOf(places), orUnknown: true }]
     if (operator === 'ne') return [unless(this.#anyOf(places), this.#column)]
     return places.map((place) => {
       if (Object.hasOwn(BOUNDS, operator)) return this.#bound(BOUNDS[operator as keyof typeof BOUNDS], place)
@@ -105,10 +107,11 @@ class Filter {
   }
 }
 
-/** An enum has no bounds, since one database orders it by position and the next as text. */
+/** An enum and a UUID have no bounds, since databases order them in ways of their own. */
 function operatorsOf(kind: SqlKind): readonly string[] {
   if (kind === 'text' || kind === 'varchar') return TEXTUAL
-  return kind === 'enum' ? UNORDERED : READERS[kind] === undefined ? ['null'] : ORDERED
+  if (kind === 'enum' || kind === 'uuid') return UNORDERED
+  return READERS[kind] === undefined ? ['null'] : ORDERED
 }
 
 function isRounded(value: number): boolean {

@@ -27,9 +27,9 @@ function write(out: Output, condition: Condition): void {
   else if ('word' in condition) writeWanted(out, condition)
   else if ('operator' in condition) writeComparison(out, condition)
   else if ('not' in condition) {
-    out.text('NOT (')
+    out.text(condition.orUnknown ? 'CASE WHEN (' : 'NOT (')
     write(out, condition.not)
-    out.text(')')
+    out.text(condition.orUnknown ? ') THEN 1 ELSE 0 END = 0' : ')')
   } else {
     const items = narrowing(condition.items)
     if (items.length === 0) out.text('1 = 0')
