@@ -77,6 +77,24 @@ it('gives the same rows on every database, through every verb', async () => {
   }
 })
 
+it.runIf(used.length > 1)('takes no scale from one database that another does not keep', async () => {
+  const folder = folderWith({
+    'sql/loose.sql': 'select cast(avg(price) as decimal(10,2)) as mean from album',
+    'sql/exact.sql': `select round(avg(price), 2) as mean, cast(sum(price) as decimal(10,3)) as total,
+      sum(case when id = 1 then -price else null end) as part, min(nullif(price, 5)) as least from album`,
+  })
+  const { status, out } = await generate(folder, '--json')
+  expect([status, JSON.parse(out).findings]).toMatchObject([
+    0,
+    [{ file: 'sql/loose.sql', severity: 'warning', message: expect.stringContaining('round(…, 2)') }],
+  ])
+  const { sql } = await import(join(folder, 'sql.ts'))
+  for (const db of dbs) {
+    expect(Number(await db.executeScalar(sql.loose))).toBeCloseTo(1.77)
+    expect(await db.querySingle(sql.exact)).toEqual({ mean: '1.77', total: '5.300', part: '-0.10', least: '0.10' })
+  }
+})
+
 it('compiles the right calls, and none of the wrong ones', async () => {
   const hasEnum = used.some(({ name }) => name !== 'sqlite')
   const folder = folderWith({

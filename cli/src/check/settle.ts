@@ -81,7 +81,15 @@ export function settle(
     // Where one database has folded a name, another may have kept it as it was written.
     const { name } = own.find((one) => one.name !== one.name.toLowerCase()) ?? (own[0] as (typeof own)[number])
     const annotation = annotationOf('column', name)
-    const type = typeOf('column', name, own.filter((one) => one.type !== null) as Opinion[])
+    let type = typeOf('column', name, own.filter((one) => one.type !== null) as Opinion[])
+    // A database that gives an expression no type does not round it to another's scale either.
+    const scale = annotation?.type === undefined ? type?.scale : undefined
+    const loose = own.find((one) => scale !== undefined && one.type === null && (one.scale ?? Infinity) > scale)
+    if (loose !== undefined) {
+      const message = `The column "${name}" may have more than ${scale} digits after the point on ${loose.database}. Write round(…, ${scale}) for the same value on every database.`
+      findings.push({ ...place, severity: 'warning', message })
+      type = { kind: 'decimal' }
+    }
     const nullable = annotation?.nullable ?? own.every((one) => one.nullable)
     return { name, type, nullable, annotated: annotation?.type !== undefined }
   })

@@ -31,6 +31,8 @@ export interface ColumnFacts {
   readonly nullable: boolean
   /** Whether the type is that of a table's column, and not one that the database chose for an expression. */
   readonly declared: boolean
+  /** The most digits after the point that the statement's text proves, which may be known where `type` is not. */
+  readonly scale: number | undefined
 }
 
 /** A `Description` in the detail that generating code needs. */

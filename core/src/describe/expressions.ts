@@ -24,6 +24,7 @@ export async function readExpression(reach: Reach, first: number, last: number):
   const { sql } = text
   if (isName(sql, first) && endOfPath(sql, first) === last) {
     const isKeyword = first === last && KEYWORDS.test(sql.word(first))
+    if (isKeyword && sql.word(first) === 'null') return { notNull: false, scale: 0 }
     return isKeyword ? UNKNOWN : resolve(text, last, reach.sources)
   }
   if (first === last && sql.kind(first) === Token.String) return { notNull: true }
@@ -33,6 +34,7 @@ export async function readExpression(reach: Reach, first: number, last: number):
   if (sql.kind(first) === Token.Word && sql.slice(first + 1) === '(' && endOfCall(sql, first) === last) {
     return await readCall(reach, first)
   }
+  if (sql.word(first) === 'case' && sql.word(last) === 'end') return await readCase(reach, first, last)
   const isCast = sql.word(first) === 'count' && /^::\s*\w+$/.test(sql.slice(endOfCall(sql, first) + 1, last))
   return isCast ? { notNull: true } : await readArithmetic(reach, first, last)
 }
@@ -76,7 +78,8 @@ async function readCall(reach: Reach, token: number): Promise<Value> {
   const name = sql.word(token)
   if (/^(count|count_big|row_number|rank|dense_rank)$/.test(name)) return COUNT
   if (name === 'exists') return { notNull: true }
-  if (!/^(coalesce|ifnull|sum|min|max|abs|round)$/.test(name)) return UNKNOWN
+  if (name === 'cast') return await readCast(reach, token + 1)
+  if (!/^(coalesce|ifnull|nullif|sum|min|max|abs|round|lag|lead|(first|last)_value)$/.test(name)) return UNKNOWN
   const start = token + (sql.word(token + 2) === 'distinct' ? 3 : 2)
   const runs = commaSeparated(sql, start, sql.partner(token + 1))
   if (name === 'round') {
@@ -94,13 +97,39 @@ async function readCall(reach: Reach, token: number): Promise<Value> {
   }
 }
 
+/** Not every database rounds in a cast, so it proves a scale only for a value that is within it already. */
+async function readCast(reach: Reach, open: number): Promise<Value> {
+  const { sql } = reach.text
+  const close = sql.partner(open)
+  const as = level(sql, open + 1, close).findLast((token) => sql.word(token) === 'as')
+  if (as === undefined) return UNKNOWN
+  const digits = /^(?:decimal|numeric)\s*\(\s*\d+\s*,\s*(\d+)\s*\)$/i.exec(sql.slice(as + 1, close - 1))?.[1]
+  if (digits === undefined) return UNKNOWN
+  const { scale = Number.POSITIVE_INFINITY } = await readExpression(reach, open + 1, as - 1)
+  return scale <= Number(digits) ? { notNull: false, scale: Number(digits) } : UNKNOWN
+}
+
+/** A CASE has the widest scale of its results. */
+async function readCase(reach: Reach, first: number, last: number): Promise<Value> {
+  const { sql } = reach.text
+  const words = level(sql, first + 1, last + 1).filter((token) => /^(case|when|then|else|end)$/.test(sql.word(token)))
+  if (words.some((token) => token < last && /^(case|end)$/.test(sql.word(token)))) return UNKNOWN
+  const results: Value[] = []
+  for (const [at, token] of words.entries()) {
+    if (!/^(then|else)$/.test(sql.word(token))) continue
+    results.push(await readExpression(reach, token + 1, (words[at + 1] as number) - 1))
+  }
+  return { notNull: false, scale: widest(results) }
+}
+
 /** Sums and products keep a scale that can be told. They are never taken for not null: an overflow may give NULL. */
 async function readArithmetic(reach: Reach, first: number, last: number): Promise<Value> {
   const { sql } = reach.text
   const operators = level(sql, first, last + 1).filter((token) => sql.kind(token) === Token.Operator)
   if (operators.length > 20 || !operators.every((token) => '+-*'.includes(sql.slice(token)))) return UNKNOWN
   const cut = operators.find((token) => sql.slice(token) !== '*') ?? operators[0]
-  if (cut === undefined || cut === first || cut === last) return UNKNOWN
+  if (cut === undefined || cut === last) return UNKNOWN
+  if (cut === first) return { notNull: false, scale: (await readExpression(reach, first + 1, last)).scale }
   const left = await readExpression(reach, first, cut - 1)
   const right = await readExpression(reach, cut + 1, last)
   if (left.scale === undefined || right.scale === undefined) return UNKNOWN

@@ -36,6 +36,7 @@ export async function inspect(asked: Asked, catalogue: Catalogue): Promise<State
         type: known?.kind === 'decimal' ? { ...known, scale: known.scale ?? value.scale } : known,
         nullable: !value.notNull && nullable !== false,
         declared: value.type !== undefined && value.type !== COUNT.type,
+        scale: value.scale,
       }
     }),
   }
