@@ -8,6 +8,8 @@ import { type Outputs, renamed, UNKNOWN, type Value } from './value.js'
 /** Deeper views, and one that names itself, are taken for unknown. */
 const DEEPEST_VIEW = 16
 const DEEPEST_BRACKET = 200
+/** Each table's columns, for as long as the caller keeps what the catalogue said of it. */
+const STORED = new WeakMap<CatalogueTable, readonly Value[]>()
 
 /** What reading needs of a database. */
 export interface Catalogue {
@@ -51,8 +53,10 @@ export class Reading {
 
   async #columnsOf(path: readonly string[], depth: number): Promise<Outputs> {
     const table = await this.#catalogue.table(path)
-    const stored = table?.columns.map((column) => this.#valueOf(column))
-    if (table?.view === undefined || stored === undefined) return stored
+    if (table === undefined) return undefined
+    const stored = STORED.get(table) ?? table.columns.map((column) => this.#valueOf(column))
+    STORED.set(table, stored)
+    if (table.view === undefined) return stored
     if (!this.#views.has(table)) {
       const { sql, schema } = table.view
       const readable = sql !== '' && depth < DEEPEST_VIEW

@@ -79,15 +79,22 @@ function aliased(text: Text, after: number, name: string | undefined, columns: S
 export function resolve(text: Text, last: number, sources: readonly Source[]): Value {
   const name = keyAt(text, last)
   const alias = text.sql.kind(last - 1) === Token.Dot ? keyAt(text, last - 2) : undefined
-  const found = sources
-    .filter((source) => alias === undefined || source.alias === alias)
-    .map((source) => (source.columns ?? []).filter((column) => column.name === name).map((one) => seen(one, source)))
-    .filter((matches) => matches.length > 0)
-  const [first] = found
+  const found: Value[] = []
+  let first: Source | undefined
+  let notNull = true
+  for (const source of sources) {
+    if (alias !== undefined && source.alias !== alias) continue
+    for (const column of source.columns ?? []) {
+      if (column.name !== name) continue
+      first ??= source
+      found.push(column)
+      // A bare name in several sources is one of USING, which is the first source's value wherever that has a row.
+      if (alias !== undefined || source === first) notNull &&= column.notNull && !source.outer
+    }
+  }
   if (first === undefined) return UNKNOWN
-  const value = { ...either(found.flat()), hidden: false, unplaced: false }
-  // A bare name in several sources is one of USING, which is the first source's value wherever that has a row.
-  return alias === undefined ? { ...value, notNull: either(first).notNull } : value
+  const { type, scale, ofView } = either(found)
+  return { name, notNull, type, scale, ofView }
 }
 
 /** Whether the name that ends at the token `last` is certainly a column of one of the sources. */

@@ -46,5 +46,5 @@ export function namesIn(text: Text, open: number): string[] {
 
 /** Databases agree on the case of ASCII letters only. */
 function lower(name: string): string {
-  return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase())
+  return /[A-Z]/.test(name) ? name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase()) : name
 }

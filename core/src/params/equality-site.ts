@@ -3,15 +3,15 @@ import { Token } from '../sql/scanned-sql.js'
 import type { ListSite } from './list-site.js'
 
 /** Whether each operator is negated, and what keeps its meaning for NULL. The longest come first. */
-const OPERATORS: readonly (readonly [text: string, negated: boolean, after: string])[] = [
-  ['is not distinct from', false, ' is true'],
-  ['is distinct from', false, ' is not true'],
-  ['is not', false, ' is not true'],
-  ['is', false, ' is true'],
-  ['= =', false, ''],
-  ['< >', true, ''],
-  ['! =', true, ''],
-  ['=', false, ''],
+const OPERATORS: readonly (readonly [words: readonly string[], negated: boolean, after: string])[] = [
+  [['is', 'not', 'distinct', 'from'], false, ' is true'],
+  [['is', 'distinct', 'from'], false, ' is not true'],
+  [['is', 'not'], false, ' is not true'],
+  [['is'], false, ' is true'],
+  [['=', '='], false, ''],
+  [['<', '>'], true, ''],
+  [['!', '='], true, ''],
+  [['='], false, ''],
 ]
 
 /** How to write `operand = @x`, or `@x = name`, as a test against a list. `undefined` for any other place. */
@@ -20,8 +20,7 @@ export function equalitySite(sql: ScannedSql, token: number): ListSite | undefin
     words.every((word, at) => sql.slice(first + at).toLowerCase() === word) &&
     isApart(sql, first - 1) &&
     isApart(sql, first + words.length)
-  for (const [text, negated, after] of OPERATORS) {
-    const words = text.split(' ')
+  for (const [words, negated, after] of OPERATORS) {
     const site = (first: number, last: number, operand: string): ListSite => {
       const start = sql.start(first)
       return {
