@@ -99,13 +99,13 @@ describe.runIf(target !== undefined && canRun('pgbouncer', 'PgBouncer'))('behind
 
   it('shows no tenant a temporary table that a function made for another', async () => {
     await open({}, store.url).execute(`create function hide() returns integer language plpgsql
-      as $$ begin create temporary table item as select -1 as n; return 1; end $$`)
+      as $$ begin create temporary table item as select -9999 as n; return 1; end $$`)
     await using tenants = createTenants({
       resolve: () => ({ target: urlOf('one'), schema: 'public' }),
       options: { prepare: false },
     })
     const { db } = tenants
-    const hidden = () => db.executeScalar('select count(*) from item where n = -1')
+    const hidden = () => db.executeScalar('select count(*) from item where n = -9999')
     expect(await tenants.run('a', () => db.transaction(() => db.query('select hide()').then(hidden)))).toBe(1)
     expect(await tenants.run('b', hidden)).toBe(0)
   })

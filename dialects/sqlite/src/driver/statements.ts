@@ -1,9 +1,10 @@
 import type { ScannedSql } from '@quern/core/extend'
 import { type Layout, type ResultSink, scan, Token } from '@quern/core/extend'
 import type { Database, Statement } from 'better-sqlite3'
-import { columnOf } from '../rows/decoders.js'
+import { columnOf, scaleOf } from '../rows/decoders.js'
 import { lexical } from '../sql/lexical.js'
 import { type HiddenPatterns, hidePatterns, startWild } from '../sql/patterns.js'
+import { mixesScales } from './mixed-scales.js'
 import type { SchemaWatch } from './schema-watch.js'
 
 const DATA_VERBS = new Set(['select', 'with', 'values', 'insert', 'update', 'delete', 'replace'])
@@ -21,6 +22,8 @@ export class PreparedStatement {
   readonly #readOnly: boolean
   readonly #patterns: HiddenPatterns | undefined
   readonly #prepareOther: (sql: string) => PreparedStatement
+  /** Set for a statement with a UNION. */
+  readonly #mixesScales: (() => boolean) | undefined
   #withHiddenPatterns: PreparedStatement | undefined
   #layout: Layout | undefined
   #signature = ''
@@ -40,6 +43,7 @@ export class PreparedStatement {
     this.#exact = !(repeatable && this.#readOnly && this.onlyData)
     if (this.#returnsRows) this.#statement.raw(true).safeIntegers(this.#exact)
     this.#patterns = this.#returnsRows ? hidePatterns(scanned) : undefined
+    this.#mixesScales = /\bunion\b/i.test(sql) ? (): boolean => mixesScales(database, sql) : undefined
     this.#prepareOther = (text): PreparedStatement => new PreparedStatement(database, text, watch, builtIn)
   }
 
@@ -86,11 +90,13 @@ export class PreparedStatement {
     if (known !== undefined && epoch === this.#epoch) return known
     this.#epoch = epoch
     const columns = this.#returnsRows ? this.#statement.columns() : []
-    let signature = ''
+    const mixed =
+      this.#mixesScales !== undefined && columns.some(({ type }) => scaleOf(type) !== undefined) && this.#mixesScales()
+    let signature = String(mixed)
     for (const { name, type } of columns) signature += `${name}\0${type}\0`
     if (known !== undefined && signature === this.#signature) return known
     this.#signature = signature
-    this.#layout = { columns: columns.map(({ name, type }) => columnOf(name, type)) }
+    this.#layout = { columns: columns.map(({ name, type }) => columnOf(name, type, mixed)) }
     return this.#layout
   }
 

@@ -14,11 +14,17 @@ type Stored = string | number | bigint | Buffer
 const DECLARED = /^\s*([a-z0-9_]*)[^(]*(?:\(\s*(\d+)\s*(?:,\s*(\d{1,4})\s*)?\))?/
 const TIME = /^\d\d:\d\d(:\d\d(\.\d+)?)?$/
 
-/** How to read a column with this declared type; an expression has none. */
-export function columnOf(name: string, declared: string | null): LayoutColumn {
+/** The scale of a decimal type that is declared with a size. */
+export function scaleOf(declared: string | null): number | undefined {
+  const [, word = '', precision, scale = '0'] = DECLARED.exec(declared?.toLowerCase() ?? '') ?? []
+  return precision !== undefined && ['dec', 'decimal', 'numeric'].includes(word) ? Number(scale) : undefined
+}
+
+/** How to read a column with this declared type; an expression has none. If `mixed`, a scale is only the least. */
+export function columnOf(name: string, declared: string | null, mixed = false): LayoutColumn {
   const type = declared?.toLowerCase() ?? ''
-  const [, word, precision, scale = '0'] = DECLARED.exec(type) ?? []
-  switch (word) {
+  const scale = scaleOf(type)
+  switch (DECLARED.exec(type)?.[1]) {
     case 'bool':
     case 'boolean':
     case 'bit':
@@ -35,7 +41,7 @@ export function columnOf(name: string, declared: string | null): LayoutColumn {
     case 'dec':
     case 'decimal':
     case 'numeric':
-      return { name, type, decode: precision === undefined ? digits : decimal(Number(scale)) }
+      return { name, type, decode: scale === undefined ? digits : mixed ? unrounded(scale) : decimal(scale) }
     case 'json':
     case 'jsonb':
       return { name, type, json: true, decode: String as (raw: Stored) => string }
@@ -92,6 +98,16 @@ function digits(raw: Stored, column: string): string {
 function decimal(scale: number): (raw: Stored, column: string) => string | number | bigint {
   if (scale > 0) return (raw, column) => atScale(digits(raw, column), scale)
   return (raw, column) => exactInteger(typeof raw === 'bigint' ? raw : atScale(digits(raw, column), 0))
+}
+
+/** Keeps the digits beyond the scale, as far as a float holds them: past 15 they are the dust of arithmetic. */
+function unrounded(scale: number): (raw: Stored, column: string) => string | number | bigint {
+  const rounded = decimal(scale)
+  return (raw, column) => {
+    if (typeof raw !== 'number' || Number.isInteger(raw)) return rounded(raw, column)
+    const text = digits(Number(raw.toPrecision(15)), column)
+    return (text.split('.')[1]?.length ?? 0) > scale ? text : rounded(raw, column)
+  }
 }
 
 /** SQLite does not apply a column's scale on writing, as other databases do, so it is applied here: half away from 0. */
