@@ -44,6 +44,8 @@ export class Session implements SessionGuard, Watcher {
   #servedTenant = false
   /** Whether the server reports all that is left on the session, even by a function or a trigger. */
   #tracksState = false
+  /** MySQL has no room for that report at the end of rows, and keeps it for its next reply. */
+  #unreported = false
   #left: Statement['leaves'] = 'nothing'
 
   constructor(link: Link, forgetStatements: () => void) {
@@ -52,7 +54,10 @@ export class Session implements SessionGuard, Watcher {
   }
 
   get drifted(): boolean {
-    return this.#changed || (this.#servedTenant && (this.#left !== 'nothing' || this.#login === undefined))
+    return (
+      this.#changed ||
+      (this.#servedTenant && (this.#left !== 'nothing' || this.#unreported || this.#login === undefined))
+    )
   }
 
   /** Told that a tenant has the connection, of whom the next must see nothing. */
@@ -107,7 +112,8 @@ export class Session implements SessionGuard, Watcher {
     if (this.#tracksState && this.#left === 'nothing') this.#left = 'state'
   }
 
-  ran({ changesDatabase, changesSettings, atomic, leaves }: Statement, failed: boolean): void {
+  ran({ changesDatabase, changesSettings, atomic, counting, harmless, leaves }: Statement, failed: boolean): void {
+    this.#unreported ||= this.#tracksState && !this.#link.isMariaDb && atomic && counting === 'none' && !harmless
     if (changesDatabase) {
       this.#link.prelude.lostDatabase()
       if (!this.#servedTenant) this.#forgetStatements()
@@ -125,6 +131,7 @@ export class Session implements SessionGuard, Watcher {
 
   async restore(): Promise<'reset' | undefined> {
     this.#link.prelude.database = undefined
+    if (this.#unreported && this.#left === 'nothing') await this.#link.ask('do 0')
     if (this.#servedTenant && this.#left !== 'nothing') return await this.#reset()
     if (this.#changed) await this.#set(this.#essentials('@@sql_mode'))
     if (this.#servedTenant && this.#login === undefined) await this.#goHome(this.#home)
@@ -146,7 +153,7 @@ export class Session implements SessionGuard, Watcher {
   }
 
   #settled(): void {
-    this.#changed = false
+    this.#changed = this.#unreported = false
     this.#left = 'nothing'
   }
 
