@@ -189,12 +189,12 @@ export class Link {
 
 /**
  * Whether steps may be sent before a change of database is confirmed. Should it fail, a statement that is only
- * prepared is closed unrun, and a harmless read has stayed in its own tenant's database, and its rows are dropped.
+ * prepared is closed unrun. A harmless read has run in the database where it was prepared, and its rows are dropped.
  */
 function mayFollowSwitch(steps: readonly Step[]): boolean {
   return (
     steps.every((step) => step instanceof Prepare) ||
-    steps.every((step) => step instanceof Exchange && step.statement.harmless)
+    steps.every((step) => step instanceof Exchange && step.statement.prepared && step.statement.harmless)
   )
 }
 

@@ -17,7 +17,7 @@ export interface Statement {
   readonly changesSettings: boolean
   /** Whether a failure undoes all that it did, as that of a CALL does not. */
   readonly atomic: boolean
-  /** Whether it is a prepared read that leaves no trace. The server runs it in the database where it was prepared. */
+  /** Whether it is a read that leaves no trace. */
   readonly harmless: boolean
   /** Whether its rows pass through a window function's table. */
   readonly windowed: boolean
@@ -56,7 +56,7 @@ export function statementOf(sql: string, prepared = false): Statement {
           : 'nothing',
     changesSettings: verb === 'set' && scanned.word(first + 1) !== 'transaction' && namesSetting(scanned, first),
     atomic: verb === 'select' || verb === 'explain' || WRITING.includes(verb),
-    harmless: prepared && isRepeatableRead(scanned),
+    harmless: isRepeatableRead(scanned),
     windowed: verb === 'select' && scanned.findTopLevel(['over']) !== -1,
     description: undefined,
   }
