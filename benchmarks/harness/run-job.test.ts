@@ -26,7 +26,8 @@ async function run(script: Record<string, { result: unknown; callMs: number }>) 
 
 it('warms each contender up, fills its turns, and keeps only the rounds', async () => {
   const { measured, turns } = await run({ a: { result: { id: 1 }, callMs: 1.5 }, b: { result: { id: 1 }, callMs: 50 } })
-  expect(turns).toBe('a1 a10 a10 b1 a10 b1 b1 a10 b1 a10')
+  // A short call warms up for four times as long.
+  expect(turns).toBe(`a1 ${'a10 '.repeat(8)}b1 a10 b1 b1 a10 b1 a10`)
   expect(measured).toEqual([
     { contender: 'a', samples: [1.5, 1.5, 1.5] },
     { contender: 'b', samples: [50, 50, 50] },
