@@ -10,7 +10,10 @@ const day = fc
 const time = fc
   .tuple(fc.nat(86_399), fc.stringMatching(/^\d{0,6}$/))
   .map(([second, digits]) => `${new Date(second * 1000).toISOString().slice(11, 19)}.${digits || 0}`)
+const TEXTS = ['', ' ', 'NULL', 'a "b", {c}', '\\', 'Água 😀', 'long '.repeat(99)]
 const SAMPLES = {
+  text: TEXTS,
+  varchar: TEXTS,
   date: ['0001-01-01', '1582-10-10', '1999-12-31', '2000-02-29', '9999-12-31', ...fc.sample(day, seeded(500))],
   time: ['00:00:00', '00:00:00.000001', '23:59:59.999999', '24:00:00', ...fc.sample(time, seeded(500))],
   uuid: ['00000000-0000-0000-0000-000000000000', 'F'.repeat(32), ...fc.sample(fc.uuid(), seeded(200))],

@@ -1,4 +1,4 @@
-import { calendarDay, copyBytes, dateText, noteCut, timeText } from '@quern/core/extend'
+import { calendarDay, copyBytes, dateText, noteCut, readText, timeText } from '@quern/core/extend'
 import { outOfTime } from './decoders.js'
 
 /** Reads a value from its bytes in a row. */
@@ -32,6 +32,9 @@ const TYPES: readonly (readonly [number, number, ByteDecoder])[] = [
 export const BINARY_DECODERS: ReadonlyMap<number, ByteDecoder> = new Map<number, ByteDecoder>([
   ...TYPES.map(([oid, , decode]) => [oid, decode] as const),
   ...TYPES.map(([, oid, decode]) => [oid, arrayOf(decode)] as const),
+  // Arrays of text and of varchar, whose items then need no quoting.
+  [1009, arrayOf(readText)],
+  [1015, arrayOf(readText)],
 ])
 
 /** An array is a count of dimensions, flags, its items' type, each dimension's length and first index, and the items. */
