@@ -4,6 +4,7 @@ import type { Database, Statement } from 'better-sqlite3'
 import { columnOf, scaleOf } from '../rows/decoders.js'
 import { lexical } from '../sql/lexical.js'
 import { type HiddenPatterns, hidePatterns, startWild } from '../sql/patterns.js'
+import { unionArms } from '../sql/unions.js'
 import { mixesScales } from './mixed-scales.js'
 import type { SchemaWatch } from './schema-watch.js'
 
@@ -43,7 +44,8 @@ export class PreparedStatement {
     this.#exact = !(repeatable && this.#readOnly && this.onlyData)
     if (this.#returnsRows) this.#statement.raw(true).safeIntegers(this.#exact)
     this.#patterns = this.#returnsRows ? hidePatterns(scanned) : undefined
-    this.#mixesScales = /\bunion\b/i.test(sql) ? (): boolean => mixesScales(database, sql) : undefined
+    const arms = unionArms(scanned)
+    this.#mixesScales = arms.length > 0 ? (): boolean => mixesScales(database, arms) : undefined
     this.#prepareOther = (text): PreparedStatement => new PreparedStatement(database, text, watch, builtIn)
   }
 
